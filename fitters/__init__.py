@@ -1,0 +1,23 @@
+"""Fit an ellipsoid to points in any dimension.
+
+>>> fit = fitters.fit(points, "ctef")
+>>> fit.center, fit.semi_axes, fit.directions
+"""
+
+from fitters import methods as methods  # importing registers the built-in fitters
+from fitters.ellipsoid import Ellipsoid
+from fitters.errors import FailureReason, FitError, PointsError
+from fitters.measures import offset_error, shape_error
+from fitters.registry import available, fit, register
+
+__all__ = [
+    "Ellipsoid",
+    "FailureReason",
+    "FitError",
+    "PointsError",
+    "available",
+    "fit",
+    "offset_error",
+    "register",
+    "shape_error",
+]

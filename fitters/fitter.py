@@ -1,0 +1,108 @@
+"""A fitting function with what is known about it, and the contract that each call keeps."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fitters.arrays import Array
+from fitters.ellipsoid import Ellipsoid
+from fitters.errors import EllipsoidError, FailureReason, FitError, OptionError, suggestion
+from fitters.numerics.frame import principal_frame
+from fitters.options import Rule
+from fitters.points import as_points
+
+FitFunction = Callable[..., Ellipsoid]
+
+
+@dataclass(frozen=True)
+class Fitter:
+    """A named fitting function. Its parameters after the first are its options."""
+
+    name: str
+    function: FitFunction
+    dimensions: tuple[int, ...] | None = None  # None: any p ≥ 2
+    rules: Mapping[str, Rule] = field(default_factory=dict)
+    # A trusted function rejects degenerate points itself and needs no guarding.
+    trusted: bool = False
+    # What a runtime table says the method is written in, given its options.
+    implementation: Callable[[Mapping[str, Any]], str] = lambda options: "plugin"
+
+    @property
+    def description(self) -> str:
+        """The first line of the function's docstring."""
+        return (inspect.getdoc(self.function) or "").partition("\n")[0]
+
+    @cached_property
+    def defaults(self) -> dict[str, Any]:
+        """Each option's default; ``inspect.Parameter.empty`` for one that must be given."""
+        parameters = list(inspect.signature(self.function).parameters.values())[1:]
+        return {
+            parameter.name: parameter.default
+            for parameter in parameters
+            if parameter.kind in (parameter.POSITIONAL_OR_KEYWORD, parameter.KEYWORD_ONLY)
+        }
+
+    def supports(self, p: int) -> bool:
+        return self.dimensions is None or p in self.dimensions
+
+    def check_options(self, options: Mapping[str, Any]) -> None:
+        """Raise OptionError for an unknown option or an impossible value. Fits nothing."""
+        for key, value in options.items():
+            if key not in self.defaults and not self._takes_any_option():
+                raise OptionError(
+                    f"Fitter '{self.name}' has no option '{key}'. {suggestion(key, self.defaults)}"
+                )
+            rule = self.rules.get(key)
+            if rule is not None and not rule.accepts(value):
+                raise OptionError(
+                    f"Option '{key}' of fitter '{self.name}' must be {rule.expected}, "
+                    f"not {value!r}."
+                )
+
+    def fit(self, points: ArrayLike, options: Mapping[str, Any]) -> Ellipsoid:
+        self.check_options(options)
+        array = as_points(points)
+        if not self.supports(array.shape[1]):
+            raise FitError(
+                FailureReason.NOT_APPLICABLE,
+                f"Fitter '{self.name}' works only for p in {list(self.dimensions or ())}, and "
+                f"the points have p = {array.shape[1]}. Choose another fitter.",
+            )
+        if self.trusted:
+            return self.function(array, **options)
+        return self._fit_guarded(array, options)
+
+    def _takes_any_option(self) -> bool:
+        parameters = inspect.signature(self.function).parameters.values()
+        return any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters)
+
+    def _fit_guarded(self, points: Array, options: Mapping[str, Any]) -> Ellipsoid:
+        principal_frame(points)  # raises for NaN and for flat points
+        scratch = points.copy()
+        try:
+            result = self._validated(self.function(scratch, **options), points.shape[1])
+        except EllipsoidError as error:
+            raise FitError(
+                FailureReason.INVALID_RESULT,
+                f"Fitter '{self.name}' returned no valid ellipsoid: {error} "
+                "It should raise FitError when it finds none.",
+            ) from error
+        if not np.array_equal(scratch, points):
+            raise FitError(
+                FailureReason.MODIFIED_INPUT,
+                f"Fitter '{self.name}' wrote to its input. It should work on a copy.",
+            )
+        return result
+
+    @staticmethod
+    def _validated(result: object, p: int) -> Ellipsoid:
+        if not isinstance(result, Ellipsoid):
+            raise EllipsoidError(f"it gave a {type(result).__name__}, not a fitters.Ellipsoid.")
+        if result.shape_matrix.shape != (p, p):
+            raise EllipsoidError(f"shape_matrix is {result.shape_matrix.shape}, not {(p, p)}.")
+        return Ellipsoid(result.center, result.shape_matrix, result.diagnostics)

@@ -1,0 +1,186 @@
+"""Dense linear algebra for matrices so small that calling LAPACK costs more than the work.
+
+Loops run along rows, where the compiler vectorises them without reordering sums.
+"""
+
+import math
+
+import numpy as np
+
+from fitters.arrays import Array
+from fitters.numerics.compiled import kernel
+
+# Up to this size Jacobi's method beats LAPACK, and it keeps small eigenvalues accurate.
+JACOBI_SIZE = 6
+
+
+@kernel
+def dot(left: Array, right: Array) -> float:
+    total = 0.0
+    for i in range(len(left)):
+        total += left[i] * right[i]
+    return total
+
+
+@kernel
+def copy_into(target: Array, source: Array) -> None:
+    """``target[:] = source`` for vectors, which Numba takes seconds to compile."""
+    for i in range(len(source)):
+        target[i] = source[i]
+
+
+@kernel
+def add_row(target: Array, i: int, weight: float, source: Array, j: int, start: int) -> None:
+    """``target[i, start:] += weight * source[j, start:]``."""
+    # Unsigned indices spare the test for negative ones, which would stop vectorisation.
+    for column in range(np.uint64(start), np.uint64(target.shape[1])):
+        target[i, column] += weight * source[j, column]
+
+
+@kernel
+def multiply(left: Array, right: Array) -> Array:
+    """``left @ right``, skipping the zeros of ``left``."""
+    product = np.zeros((left.shape[0], right.shape[1]))
+    for i in range(left.shape[0]):
+        for j in range(left.shape[1]):
+            if left[i, j] != 0.0:
+                add_row(product, i, left[i, j], right, j, 0)
+    return product
+
+
+@kernel
+def apply(matrix: Array, vector: Array) -> Array:
+    """``matrix @ vector``."""
+    product = np.empty(matrix.shape[0])
+    for i in range(matrix.shape[0]):
+        total = 0.0
+        for j in range(matrix.shape[1]):
+            total += matrix[i, j] * vector[j]
+        product[i] = total
+    return product
+
+
+@kernel
+def transposed(matrix: Array) -> Array:
+    result = np.empty((matrix.shape[1], matrix.shape[0]))
+    for i in range(matrix.shape[0]):
+        for j in range(matrix.shape[1]):
+            result[j, i] = matrix[i, j]
+    return result
+
+
+@kernel
+def identity(size: int) -> Array:
+    result = np.zeros((size, size))
+    for i in range(size):
+        result[i, i] = 1.0
+    return result
+
+
+@kernel
+def cholesky(matrix: Array) -> bool:
+    """Overwrite the upper triangle with U, where UᵀU = matrix. False if not positive definite."""
+    size = len(matrix)
+    for k in range(size):
+        if not matrix[k, k] > 0.0:
+            return False
+        inverse_root = 1.0 / math.sqrt(matrix[k, k])
+        for j in range(k, size):
+            matrix[k, j] *= inverse_root
+        for i in range(k + 1, size):
+            add_row(matrix, i, -matrix[k, i], matrix, k, i)
+    return True
+
+
+@kernel
+def cholesky_solve(factor: Array, vector: Array) -> None:
+    """Overwrite ``vector`` with the solution x of UᵀUx = vector."""
+    size = len(factor)
+    for k in range(size):
+        solved = vector[k] / factor[k, k]
+        vector[k] = solved
+        for j in range(np.uint64(k + 1), np.uint64(size)):
+            vector[j] -= solved * factor[k, j]
+    for k in range(size - 1, -1, -1):
+        solved = vector[k] / factor[k, k]
+        vector[k] = solved
+        for j in range(k):
+            vector[j] -= solved * factor[j, k]
+
+
+@kernel
+def inverse(matrix: Array) -> Array:
+    """Gauss-Jordan without pivoting: for matrices whose symmetric part is positive definite."""
+    size = len(matrix)
+    result = matrix.copy()
+    for k in range(size):
+        reciprocal = 1.0 / result[k, k]
+        result[k, k] = 1.0
+        for j in range(size):
+            result[k, j] *= reciprocal
+        for i in range(size):
+            if i != k:
+                weight = result[i, k]
+                result[i, k] = 0.0
+                add_row(result, i, -weight, result, k, 0)
+    return result
+
+
+@kernel
+def eigen(matrix: Array) -> tuple[Array, Array]:
+    """Ascending eigenvalues of a finite symmetric matrix, and its eigenvectors as rows."""
+    if len(matrix) > JACOBI_SIZE:
+        values, columns = np.linalg.eigh(matrix)
+        return values, transposed(columns)
+    work = matrix.copy()
+    vectors = identity(len(matrix))
+    for _ in range(40):
+        if not _jacobi_sweep(work, vectors):
+            break
+    values = np.empty(len(matrix))
+    for i in range(len(matrix)):
+        values[i] = work[i, i]
+    sort_rows(values, vectors)
+    return values, vectors
+
+
+@kernel
+def sort_rows(keys: Array, rows: Array) -> None:
+    """Sort ``keys`` upward in place, and the rows with them."""
+    for last in range(1, len(keys)):
+        i = last
+        while i > 0 and keys[i - 1] > keys[i]:
+            keys[i - 1], keys[i] = keys[i], keys[i - 1]
+            for j in range(rows.shape[1]):
+                rows[i - 1, j], rows[i, j] = rows[i, j], rows[i - 1, j]
+            i -= 1
+
+
+@kernel
+def _jacobi_sweep(work: Array, vectors: Array) -> bool:
+    """Rotate away each off-diagonal entry in turn. False once all are negligible."""
+    size = len(work)
+    rotated = False
+    for i in range(size - 1):
+        for j in range(i + 1, size):
+            coupling = work[i, j]
+            if not coupling * coupling > 1e-32 * abs(work[i, i] * work[j, j]):
+                continue
+            rotated = True
+            half_gap = 0.5 * (work[j, j] - work[i, i])
+            radius = math.sqrt(half_gap * half_gap + coupling * coupling)
+            tangent = coupling / (half_gap + math.copysign(radius, half_gap))
+            cosine = 1.0 / math.sqrt(1.0 + tangent * tangent)
+            sine = tangent * cosine
+            for k in range(size):
+                if k != i and k != j:
+                    first, second = work[i, k], work[j, k]
+                    work[i, k] = work[k, i] = cosine * first - sine * second
+                    work[j, k] = work[k, j] = sine * first + cosine * second
+                first, second = vectors[i, k], vectors[j, k]
+                vectors[i, k] = cosine * first - sine * second
+                vectors[j, k] = sine * first + cosine * second
+            work[i, i] -= tangent * coupling
+            work[j, j] += tangent * coupling
+            work[i, j] = work[j, i] = 0.0
+    return rotated

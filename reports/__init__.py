@@ -1,0 +1,1 @@
+"""A results folder in; figures, tables and one HTML page out. Fits nothing."""

@@ -1,0 +1,10 @@
+"""Points with a known true ellipsoid.
+
+>>> sample = simulation.simulate(simulation.Scenario(p=3, n=18, tau=3), seed=0, trial=0)
+>>> sample.points, sample.truth
+"""
+
+from simulation.model import Sample, simulate
+from simulation.scenario import Scenario
+
+__all__ = ["Sample", "Scenario", "simulate"]

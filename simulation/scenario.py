@@ -1,0 +1,51 @@
+"""The parameters of one cell of an experiment."""
+
+import math
+from dataclasses import dataclass, fields
+from typing import Any
+
+from fitters.options import is_number
+from fitters.points import MAX_DIMENSION
+
+PAPER_PARAMETERS = ("p", "n", "tau", "noise", "axis_ratio")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scenario:
+    """How points are drawn. Experiments may fix or sweep any field."""
+
+    p: int = 3
+    n: int = 18
+    tau: float = 0.0  # von Mises-Fisher concentration; 0 is uniform
+    noise: float = 0.01  # standard deviation, as a fraction of the longest diameter
+    axis_ratio: float = 2.5
+
+    def __post_init__(self) -> None:
+        self._settle("p", int, 2, MAX_DIMENSION)
+        self._settle("n", int, 1)
+        self._settle("tau", float, 0)
+        self._settle("noise", float, 0)
+        self._settle("axis_ratio", float, 1, 1e6)
+
+    def parameters(self) -> dict[str, Any]:
+        """The paper's five parameters, and any other that is not at its default.
+
+        These name the cell and seed its trials, so a new field changes no existing trial.
+        """
+        return {
+            field.name: getattr(self, field.name)
+            for field in fields(self)
+            if field.name in PAPER_PARAMETERS or getattr(self, field.name) != field.default
+        }
+
+    def _settle(self, name: str, kind: type, lowest: float, highest: float = math.inf) -> None:
+        """Check a number, and give it one type so that 3 and 3.0 are the same cell."""
+        value = getattr(self, name)
+        in_range = is_number(value) and math.isfinite(value) and lowest <= value <= highest
+        if not in_range or kind(value) != value:
+            noun = "a whole number" if kind is int else "a number"
+            limits = f"from {lowest:g} to {highest:g}"
+            if highest == math.inf:
+                limits = f"of at least {lowest:g}"
+            raise ValueError(f"{name} must be {noun} {limits}, not {value!r}.")
+        object.__setattr__(self, name, kind(value) + 0)  # adding 0 turns -0.0 into 0.0
