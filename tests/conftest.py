@@ -1,0 +1,29 @@
+import json
+import os
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+@pytest.fixture(scope="session")
+def shared_data():
+    """Other people's data, which is kept beside the repository and never in it."""
+    folder = ROOT.parent / "shared" / "data"
+    if not folder.is_dir():
+        pytest.skip("../shared/data is absent")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def reference_fits():
+    """Point sets with the fits of the original authors' programs."""
+    lines = (ROOT / "tests" / "data" / "fits.jsonl").read_text(encoding="utf-8").splitlines()
+    return [json.loads(line) for line in lines]
+
+
+@pytest.fixture(scope="session")
+def checkout_env():
+    """An environment in which a subprocess imports this checkout from any folder."""
+    return {**os.environ, "PYTHONPATH": str(ROOT)}
