@@ -150,7 +150,7 @@ def add_gram(total: Array, rows: Array) -> None:
     """``total += rows @ rows.T``."""
     gram = np.dot(rows, rows.T)
     for i in range(len(gram)):
-        add_row(total, i, 1.0, gram, i, 0)
+        add_row(total, i, 1.0, gram, i)
 
 
 @kernel

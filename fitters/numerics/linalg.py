@@ -10,8 +10,8 @@ import numpy as np
 from fitters.arrays import Array
 from fitters.numerics.compiled import kernel
 
-# Up to this size Jacobi's method beats LAPACK, and it keeps small eigenvalues accurate.
-JACOBI_SIZE = 6
+# Up to this size loops are as quick as LAPACK, and Jacobi's keep small eigenvalues accurate.
+SMALL = 10
 
 
 @kernel
@@ -30,21 +30,29 @@ def copy_into(target: Array, source: Array) -> None:
 
 
 @kernel
-def add_row(target: Array, i: int, weight: float, source: Array, j: int, start: int) -> None:
-    """``target[i, start:] += weight * source[j, start:]``."""
-    # Unsigned indices spare the test for negative ones, which would stop vectorisation.
-    for column in range(np.uint64(start), np.uint64(target.shape[1])):
+def add_row(target: Array, i: int, weight: float, source: Array, j: int) -> None:
+    """``target[i] += weight * source[j]``."""
+    for column in range(target.shape[1]):
         target[i, column] += weight * source[j, column]
 
 
 @kernel
+def reduce_upper_row(matrix: Array, i: int, weight: float, pivot: int) -> None:
+    """``matrix[i, i:] -= weight * matrix[pivot, i:]``."""
+    # Unsigned indices spare the test for negative ones, which would stop vectorisation.
+    for column in range(np.uint64(i), np.uint64(matrix.shape[1])):
+        matrix[i, column] -= weight * matrix[pivot, column]
+
+
+@kernel
 def multiply(left: Array, right: Array) -> Array:
-    """``left @ right``, skipping the zeros of ``left``."""
+    """``left @ right``."""
+    if len(right) > SMALL:
+        return np.dot(left, right)
     product = np.zeros((left.shape[0], right.shape[1]))
     for i in range(left.shape[0]):
         for j in range(left.shape[1]):
-            if left[i, j] != 0.0:
-                add_row(product, i, left[i, j], right, j, 0)
+            add_row(product, i, left[i, j], right, j)
     return product
 
 
@@ -70,6 +78,16 @@ def transposed(matrix: Array) -> Array:
 
 
 @kernel
+def leading_block(matrix: Array, size: int) -> Array:
+    """A contiguous copy of ``matrix[:size, :size]``."""
+    block = np.empty((size, size))
+    for i in range(size):
+        for j in range(size):
+            block[i, j] = matrix[i, j]
+    return block
+
+
+@kernel
 def identity(size: int) -> Array:
     result = np.zeros((size, size))
     for i in range(size):
@@ -88,7 +106,7 @@ def cholesky(matrix: Array) -> bool:
         for j in range(k, size):
             matrix[k, j] *= inverse_root
         for i in range(k + 1, size):
-            add_row(matrix, i, -matrix[k, i], matrix, k, i)
+            reduce_upper_row(matrix, i, matrix[k, i], k)
     return True
 
 
@@ -122,14 +140,14 @@ def inverse(matrix: Array) -> Array:
             if i != k:
                 weight = result[i, k]
                 result[i, k] = 0.0
-                add_row(result, i, -weight, result, k, 0)
+                add_row(result, i, -weight, result, k)
     return result
 
 
 @kernel
 def eigen(matrix: Array) -> tuple[Array, Array]:
     """Ascending eigenvalues of a finite symmetric matrix, and its eigenvectors as rows."""
-    if len(matrix) > JACOBI_SIZE:
+    if len(matrix) > SMALL:
         values, columns = np.linalg.eigh(matrix)
         return values, transposed(columns)
     work = matrix.copy()

@@ -15,7 +15,7 @@ from fitters.arrays import Array
 from fitters.errors import PointsError
 from fitters.numerics.compiled import kernel
 from fitters.numerics.frame import BLOCK, Frame, add_gram, centred_block, principal_frame
-from fitters.numerics.linalg import add_row, multiply
+from fitters.numerics.linalg import multiply, reduce_upper_row
 from fitters.points import minimum_points
 
 ROOT_TWO = math.sqrt(2.0)
@@ -134,5 +134,5 @@ def _dependent_monomials(matrix: Array) -> int:
             continue
         reciprocal = 1.0 / work[k, k]
         for i in range(k + 1, size):
-            add_row(work, i, -work[k, i] * reciprocal, work, k, i)
+            reduce_upper_row(work, i, work[k, i] * reciprocal, k)
     return dependent

@@ -1,0 +1,86 @@
+"""From a quadric's coefficients to an ellipsoid, and the elimination of free coefficients."""
+
+import math
+
+import numpy as np
+
+from fitters.arrays import Array
+from fitters.numerics.compiled import kernel
+from fitters.numerics.frame import MAX_AXIS_RATIO
+from fitters.numerics.linalg import add_row, cholesky, cholesky_solve, copy_into, eigen
+from fitters.numerics.scatter import unpack
+
+# The centre, the semi-axes and their directions as rows, in frame coordinates.
+Axes = tuple[Array, Array, Array]
+
+
+@kernel
+def eliminate(scatter: Array, kept: int) -> Array:
+    """Minimise over all coefficients but the first ``kept``.
+
+    The result's leading block is the scatter matrix of those kept (a Schur complement), and
+    its other rows are what ``complete`` needs.
+    """
+    reduced = scatter.copy()
+    for k in range(len(scatter) - 1, kept - 1, -1):
+        for i in range(k):
+            add_row(reduced, i, -reduced[i, k] / reduced[k, k], reduced, k)
+    return reduced
+
+
+@kernel
+def complete(reduced: Array, leading: Array) -> Array:
+    """All coefficients: the leading ones, then the best values of those eliminated."""
+    coefficients = np.empty(len(reduced))
+    copy_into(coefficients, leading)
+    for k in range(len(leading), len(reduced)):
+        total = 0.0
+        for j in range(k):
+            total += reduced[k, j] * coefficients[j]
+        coefficients[k] = -total / reduced[k, k]
+    return coefficients
+
+
+@kernel
+def no_axes(p: int) -> Axes:
+    return np.zeros(p), np.zeros(p), np.zeros((p, p))
+
+
+@kernel
+def quadric_axes(coefficients: Array, p: int) -> tuple[bool, Axes]:
+    """Whether yᵀQy + bᵀy + e = 0 is an ellipsoid, and its axes if so.
+
+    It is one when Q/(cᵀQc - e) is positive definite, c being the centre.
+    """
+    signed = np.empty(len(coefficients))
+    for k in range(len(coefficients)):
+        signed[k] = coefficients[k] * math.copysign(1.0, coefficients[0])
+    factor = unpack(signed, p)
+    if not cholesky(factor):
+        return False, no_axes(p)
+
+    linear = len(signed) - 1 - p
+    center = np.empty(p)
+    for j in range(p):
+        center[j] = -0.5 * signed[linear + j]
+    cholesky_solve(factor, center)
+    level = -signed[-1]
+    for j in range(p):
+        level -= 0.5 * signed[linear + j] * center[j]
+    if not 0.0 < level < math.inf:
+        return False, no_axes(p)
+
+    values, rows = eigen(unpack(signed, p))
+    semi_axes = np.empty(p)
+    for j in range(p):
+        semi_axes[j] = math.sqrt(level / abs(values[j]))
+    return values[0] * MAX_AXIS_RATIO**2 > values[-1], (center, semi_axes, rows)
+
+
+@kernel
+def squared_residuals(scatter: Array, coefficients: Array) -> float:
+    total = 0.0
+    for i in range(len(scatter)):
+        for j in range(len(scatter)):
+            total += coefficients[i] * scatter[i, j] * coefficients[j]
+    return max(total, 0.0)

@@ -1,0 +1,48 @@
+"""Cayley transform ellipsoid fitting (Melikechi and Dunson, arXiv:2304.10630).
+
+Minimise Σ(‖A(a) R(s) (y - c)‖² - 1)² over a box of parameters, y being the points in their
+principal frame. Every parameter in the box is an ellipsoid. The loss falls toward zero as an
+ellipsoid grows, so the box, scaled by ``w`` and ``w_axis``, is what keeps the fit finite.
+"""
+
+from fitters.arrays import Array
+from fitters.ellipsoid import Ellipsoid
+from fitters.methods.ctef.compiled_solver import solve_compiled
+from fitters.methods.ctef.feasible import ACTIVE_BOUNDS, midpoint
+from fitters.methods.ctef.scipy_solver import solve_scipy
+from fitters.numerics.scatter import monomial_scatter
+from fitters.options import Rule, either, is_number, one_of
+from fitters.registry import builtin
+
+WEIGHT = Rule(lambda value: is_number(value) and 1e-6 <= value <= 1e6, "a number from 1e-6 to 1e6")
+
+
+@builtin(
+    "ctef",
+    rules={
+        "w": either(WEIGHT, one_of("auto")),
+        "w_axis": WEIGHT,
+        "solver": one_of("compiled", "scipy"),
+    },
+    implementation=lambda options: "NumPy, SciPy" if options.get("solver") == "scipy" else "Numba",
+)
+def fit_ctef(
+    points: Array, *, w: float | str = "auto", w_axis: float = 10.0, solver: str = "compiled"
+) -> Ellipsoid:
+    """Cayley transform ellipsoid fitting: bounded least squares, always an ellipsoid."""
+    frame, scatter, box = monomial_scatter(points)
+    w, w_axis, start = 1.0 if w == "auto" else float(w), float(w_axis), midpoint(box)
+    if solver == "compiled":
+        solution = solve_compiled(scatter, box, start, w, w_axis)
+    else:
+        solution = solve_scipy(frame.coordinates(points), box, start, w, w_axis)
+    axes, loss, iterations, converged, active = solution
+    diagnostics = {
+        "iterations": iterations,
+        "converged": converged,
+        "loss": loss,
+        "w": w,
+        "w_axis": w_axis,
+        "active_bounds": ACTIVE_BOUNDS[active],
+    }
+    return frame.ellipsoid(*axes, diagnostics)

@@ -1,0 +1,105 @@
+"""The Cayley parametrisation Q = RᵀA²R, with R = (I + S)⁻¹(I - S) and A = diag(a).
+
+A parameter vector holds a, then S's upper triangle s row by row, then the centre c.
+"""
+
+import numpy as np
+
+from fitters.arrays import Array
+from fitters.numerics.compiled import kernel
+from fitters.numerics.linalg import add_row, identity, inverse, multiply, transposed
+from fitters.numerics.scatter import ROOT_TWO, pack
+
+
+@kernel
+def rotation(parameters: Array, p: int) -> tuple[Array, Array]:
+    """R, and W = (I + S)⁻¹ = (I + R)/2."""
+    shifted = identity(p)
+    k = p
+    for i in range(p):
+        for j in range(i + 1, p):
+            shifted[i, j], shifted[j, i] = parameters[k], -parameters[k]
+            k += 1
+    resolvent = inverse(shifted)
+    for i in range(p):
+        for j in range(p):
+            shifted[i, j] = 2.0 * resolvent[i, j] - (i == j)
+    return shifted, resolvent
+
+
+@kernel
+def _stretched_transpose(parameters: Array, turn: Array) -> Array:
+    """RᵀA²."""
+    product = transposed(turn)
+    for i in range(len(turn)):
+        for j in range(len(turn)):
+            product[i, j] *= parameters[j] ** 2
+    return product
+
+
+@kernel
+def packed_quadratic(parameters: Array, turn: Array) -> Array:
+    return pack(multiply(_stretched_transpose(parameters, turn), turn))
+
+
+@kernel
+def quadratic_jacobian(parameters: Array, turn: Array, resolvent: Array) -> Array:
+    """A row for each of a and s: the derivative of packed Q. It uses dR = -2W dS W."""
+    p = len(turn)
+    size = p * (p + 1) // 2
+    lever = transposed(multiply(_stretched_transpose(parameters, turn), resolvent))
+    jacobian = np.zeros((size, size))
+    row = p
+    for i in range(p):
+        _add_symmetric(jacobian[i], parameters[i], turn[i], turn[i])
+        for j in range(i + 1, p):
+            _add_symmetric(jacobian[row], -2.0, lever[i], resolvent[j])
+            _add_symmetric(jacobian[row], 2.0, lever[j], resolvent[i])
+            row += 1
+    return jacobian
+
+
+@kernel
+def _add_symmetric(packed: Array, weight: float, left: Array, right: Array) -> None:
+    """Add weight × (left rightᵀ + right leftᵀ) to a packed matrix."""
+    k = 0
+    for i in range(len(left)):
+        packed[k] += 2.0 * weight * left[i] * right[i]
+        k += 1
+        for j in range(i + 1, len(left)):
+            packed[k] += ROOT_TWO * weight * (left[i] * right[j] + left[j] * right[i])
+            k += 1
+
+
+@kernel
+def parameters_of(a: Array, rows: Array, center: Array) -> Array:
+    """The parameters of the ellipsoid with inverse semi-axes a along these orthonormal rows.
+
+    The axes' order and signs are free. Choosing them as pivots in the elimination of I + R
+    keeps that matrix far from singular, and so keeps s small. ``a`` and ``rows`` are overwritten.
+    """
+    p = len(a)
+    work = rows.copy()
+    for k in range(p):
+        best = k
+        for i in range(k + 1, p):
+            best = i if abs(work[i, k]) > abs(work[best, k]) else best
+        sign = -1.0 if work[best, k] < 0.0 else 1.0
+        a[k], a[best] = a[best], a[k]
+        for j in range(p):
+            work[best, j], work[k, j] = work[k, j], sign * work[best, j]
+            rows[best, j], rows[k, j] = rows[k, j], sign * rows[best, j]
+        work[k, k] += 1.0
+        rows[k, k] += 1.0
+        for i in range(k + 1, p):
+            add_row(work, i, -work[i, k] / work[k, k], work, k)
+
+    half_shifted = inverse(rows)  # (I + R)⁻¹ = (I + S)/2
+    parameters = np.empty(p * (p + 3) // 2)
+    k = p
+    for i in range(p):
+        parameters[i], parameters[len(parameters) - p + i] = a[i], center[i]
+        for j in range(i + 1, p):
+            parameters[k] = half_shifted[i, j] - half_shifted[j, i]
+            k += 1
+    return parameters

@@ -1,0 +1,54 @@
+"""The paper's algorithm as written: SciPy's trust-region solver on the n residuals.
+
+It is the reference for the compiled solver, with which it shares only the feasible set.
+"""
+
+import numpy as np
+
+from fitters.arrays import Array
+from fitters.methods.ctef.compiled_solver import Solution
+from fitters.methods.ctef.feasible import active_kinds, parameter_bounds
+
+
+def solve_scipy(coordinates: Array, box: Array, center: Array, w: float, w_axis: float) -> Solution:
+    from scipy.optimize import least_squares
+
+    p = len(center)
+    bounds = parameter_bounds(box, w, w_axis)
+    a = np.full(p, max(1.0, 1.1 * bounds[0, 0]))
+    start = np.concatenate([a, np.zeros(p * (p - 1) // 2), center])
+    result = least_squares(
+        residuals, start, jacobian, tuple(bounds), args=(coordinates,), ftol=1e-10, gtol=1e-12
+    )
+    a, turn, center = _split(result.x, p)
+    active = active_kinds(result.x, bounds, p)
+    return (center, 1.0 / a, turn), 2.0 * float(result.cost), result.nfev, result.success, active
+
+
+def residuals(parameters: Array, coordinates: Array) -> Array:
+    """‖AR(y - c)‖² - 1 for each point."""
+    a, turn, center = _split(parameters, coordinates.shape[1])
+    return np.square((coordinates - center) @ turn.T) @ np.square(a) - 1.0
+
+
+def jacobian(parameters: Array, coordinates: Array) -> Array:
+    """The residuals' derivatives, a row a point. It uses dR = -½(I + R) dS (I + R)."""
+    p = coordinates.shape[1]
+    a, turn, center = _split(parameters, p)
+    offsets = coordinates - center
+    turned = offsets @ turn.T
+    stretched = turned * np.square(a)
+    pulled_back = stretched @ turn
+    left, right = stretched + pulled_back, offsets + turned
+    i, j = np.triu_indices(p, 1)
+    by_rotation = left[:, j] * right[:, i] - left[:, i] * right[:, j]
+    return np.hstack([2.0 * a * np.square(turned), by_rotation, -2.0 * pulled_back])
+
+
+def _split(parameters: Array, p: int) -> tuple[Array, Array, Array]:
+    """a, the rotation R and c."""
+    skew = np.zeros((p, p))
+    skew[~np.tri(p, dtype=bool)] = parameters[p:-p]
+    skew -= skew.T
+    turn = np.linalg.solve(np.eye(p) + skew, np.eye(p) - skew)
+    return parameters[:p], np.ascontiguousarray(turn), parameters[-p:]

@@ -1,0 +1,20 @@
+"""Kesäniemi and Virtanen (2018). In three dimensions it is Li and Griffiths' fit.
+
+The constraint is (p - 1 - (p - 2)/η)(tr Q)² - (p - 1) tr Q² = 1. At η = 1 only ellipsoids meet
+it, but for p > 2 not every elongated one does. As η grows it becomes SOD's.
+"""
+
+from fitters.algebraic.regularised import fit_trace_constrained
+from fitters.arrays import Array
+from fitters.ellipsoid import Ellipsoid
+from fitters.options import Rule, is_number
+from fitters.registry import builtin
+
+ETA = Rule(lambda value: is_number(value) and value >= 1, "a number of at least 1")
+
+
+@builtin("hes", rules={"eta": ETA})
+def fit_hes(points: Array, *, eta: float = 1.0) -> Ellipsoid:
+    """Hyperellipsoid-specific least squares: exact up to axis ratio 2."""
+    p = points.shape[1]
+    return fit_trace_constrained(points, 1.0 - (p - 2) / (float(eta) * (p - 1)))
