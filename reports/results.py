@@ -8,6 +8,9 @@ from typing import Any
 
 import pandas as pd
 
+from reports.csv_files import read_csv
+from reports.design import Design
+
 FORMAT_VERSION = 1
 
 
@@ -25,7 +28,31 @@ class Results:
     @cached_property
     def trials(self) -> pd.DataFrame:
         """A row a fit."""
-        return pd.read_parquet(self.folder / "trials.parquet")
+        try:
+            return pd.read_parquet(self.folder / "trials.parquet")
+        except (OSError, ValueError):
+            raise ResultsError(
+                f"{self.folder} has no readable trials.parquet. "
+                "Repeat the `run` command that made the folder: it goes on where it stopped."
+            ) from None
+
+    @cached_property
+    def design(self) -> Design:
+        """The trials, with their cells and entrants."""
+        if self.trials.empty:
+            raise ResultsError(
+                f"{self.folder} holds no fits yet. Repeat the `run` command that made the folder."
+            )
+        return Design(self.trials, self.manifest)
+
+    def derived(self, name: str) -> pd.DataFrame:
+        """A table that the analysis stored, such as "summary"."""
+        try:
+            return read_csv(self.folder / f"{name}.csv")
+        except (OSError, ValueError):
+            raise ResultsError(
+                f"{self.folder} has no readable {name}.csv. The `report` command makes it again."
+            ) from None
 
     @property
     def config_text(self) -> str:

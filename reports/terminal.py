@@ -1,0 +1,77 @@
+"""The short table that ends a run."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import pandas as pd
+from rich import box
+from rich.cells import cell_len
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from reports.labels import number, percent
+from reports.results import Results, open_results
+from reports.text import shortened
+
+_MAX_CELLS = 12
+_PLAIN = str.maketrans({"τ": "tau", "∞": "inf", "–": "-", "…": "..."})
+
+Block = tuple[str, str, Callable[[float], str]]  # title, column of the summary, format
+_FAILED: Block = ("Failed fits", "failure_rate", percent)
+_ERRORS: list[Block] = [
+    ("Median offset error", "offset_median", number),
+    ("Median shape error", "shape_median", number),
+]
+_TIMES: list[Block] = [("Median time (ms)", "seconds_median", lambda time: number(1e3 * time))]
+
+
+def print_summary(folder: Path) -> None:
+    """Print medians and failure rates: a row for each fitter and a column for each cell."""
+    results = open_results(folder)
+    if results.manifest["kind"] == "study":
+        return
+    console = Console(highlight=False)
+    design = results.design
+    headings = [
+        "\n".join(shortened(line, 24) for line in design.settings(cell))
+        for cell in range(min(len(design.cells), _MAX_CELLS))
+    ]
+    rows = _rows(results, len(headings))
+    label_width = max(cell_len(label) for label, _ in rows)
+    column_width = max(8, *(cell_len(line) for text in headings for line in text.split("\n"))) + 3
+    across = max(1, (console.width - label_width - 2) // column_width)
+
+    def text(content: str, style: str = "") -> Text:
+        """Never markup, and never a character that the terminal cannot encode."""
+        if not console.encoding.startswith("utf"):
+            content = content.translate(_PLAIN).encode("ascii", "backslashreplace").decode()
+        return Text(content, style=style)
+
+    for start in range(0, len(headings), across):
+        table = Table("", box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+        for heading in headings[start : start + across]:
+            table.add_column(text(heading), justify="right")
+        for label, values in rows:
+            shown = map(text, values[start : start + across])
+            table.add_row(text(label, "" if values else "bold"), *shown)
+        console.print(table, "")
+    if len(design.cells) > _MAX_CELLS:
+        console.print(f"The first {_MAX_CELLS} of {len(design.cells)} cells; summary.csv has all.")
+
+
+def _rows(results: Results, cells: int) -> list[tuple[str, list[str]]]:
+    """Labels with their values. A block's title has none."""
+    summary = results.derived("summary").set_index(["entrant", "cell"])
+    entrants = list(results.design.entrants.values())
+    if results.manifest["kind"] == "sensitivity" and len(entrants) > 5:
+        entrants = [entrants[round(i * (len(entrants) - 1) / 4)] for i in range(5)]
+    rows: list[tuple[str, list[str]]] = []
+    blocks = _TIMES if results.manifest["kind"] == "runtime" else _ERRORS
+    for title, column, write in [*blocks, _FAILED]:
+        rows.append((title, []))
+        for entrant in entrants:
+            values = [summary[column].get((entrant.key, cell)) for cell in range(cells)]
+            shown = ["n/a" if pd.isna(value) else write(value) for value in values]
+            rows.append((f"  {shortened(entrant.style.name, 32)}", shown))
+    return rows
