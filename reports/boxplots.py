@@ -15,7 +15,7 @@ from reports.design import Design
 from reports.labels import MEASURES
 from reports.panels import Spacing, even_chunks, panel_grid, plain_ticks, set_title, text_width
 from reports.results import Results
-from reports.sections import Section, save_figure
+from reports.sections import SavedFigure, save_figures
 from reports.style import FAILURE_COLOR, MEDIAN_COLOR, PAGE_WIDTH, lighter
 from reports.text import plot_text
 
@@ -42,23 +42,17 @@ class Panel:
         return 10.0 ** math.floor(math.log10(max(min(lows), SMALLEST_ERROR)))
 
 
-def boxplot_section(results: Results) -> Section:
+def boxplot_figures(results: Results) -> list[SavedFigure]:
     design = results.design
     panels = {measure: measure_panels(results, measure) for measure in MEASURES}
-    pages = _pages(design)
-    for stale in (results.folder / "figures").glob("boxplots*.p[nd][gf]"):
-        if stale.stem.removeprefix("boxplots").lstrip("_").isdigit() or stale.stem == "boxplots":
-            stale.unlink()  # an earlier run may have had more pages
-    figures = [
-        save_figure(
+    pages = [
+        (
             boxplot_figure(design, cells, panels),
-            results.folder,
-            "boxplots" if len(pages) == 1 else f"boxplots_{number}",
             _caption(design, [panels[measure][cell] for measure in MEASURES for cell in cells]),
         )
-        for number, cells in enumerate(pages, start=1)
+        for cells in _pages(design)
     ]
-    return Section("Errors", figures=figures)
+    return save_figures(pages, results.folder, "boxplots")
 
 
 def measure_panels(results: Results, measure: str) -> list[Panel]:

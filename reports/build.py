@@ -4,12 +4,18 @@ import importlib
 import importlib.util
 from pathlib import Path
 
-from reports.boxplots import boxplot_section
+from reports.boxplots import boxplot_figures
+from reports.failures import failure_sections, worst_sections
 from reports.page import write_page
 from reports.provenance import describe_run, provenance_sections
 from reports.results import Results, ResultsError, open_results
+from reports.runtime import runtime_section
 from reports.sections import Section
+from reports.sensitivity import sensitivity_section
+from reports.standings import leaderboard_section, pair_sections
+from reports.statistics import statistics_section
 from reports.style import journal_style
+from reports.trends import trend_figures
 
 
 def build_report(folder: Path) -> None:
@@ -23,13 +29,39 @@ def build_report(folder: Path) -> None:
 def draw_sections(folder: Path) -> list[Section]:
     """Write a folder's figures and tables, and return them in the order of its report."""
     results = open_results(folder)
-    draw = {"study": _study_sections}.get(results.manifest["kind"], _sweep_sections)
+    kinds = {
+        "sweep": _sweep_sections,
+        "sensitivity": _sensitivity_sections,
+        "runtime": _runtime_sections,
+        "study": _study_sections,
+    }
     with journal_style():
-        return draw(results)
+        return kinds[results.manifest["kind"]](results)
 
 
 def _sweep_sections(results: Results) -> list[Section]:
-    return [boxplot_section(results)]
+    return [
+        leaderboard_section(results),
+        _errors_section(results),
+        statistics_section(results),
+        *pair_sections(results),
+        *worst_sections(results),
+        *failure_sections(results),
+    ]
+
+
+def _errors_section(results: Results) -> Section:
+    return Section("Errors", figures=[*trend_figures(results), *boxplot_figures(results)])
+
+
+def _sensitivity_sections(results: Results) -> list[Section]:
+    # With the option fixed from the command line, there is nothing to draw a curve against.
+    draw = sensitivity_section if results.design.option_columns else _errors_section
+    return [draw(results), statistics_section(results), *failure_sections(results)]
+
+
+def _runtime_sections(results: Results) -> list[Section]:
+    return [runtime_section(results), *failure_sections(results)]
 
 
 def _study_sections(results: Results) -> list[Section]:

@@ -6,7 +6,7 @@ import pandas as pd
 
 from reports.text import from_spreadsheet_text, spreadsheet_text
 
-_TEXT_COLUMNS = ("case", "fitter", "entrant", "opponent", "tied_with")
+_TEXT_COLUMNS = ("case", "fitter", "entrant", "opponent")
 
 
 def write_csv(frame: pd.DataFrame, path: Path) -> None:

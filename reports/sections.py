@@ -1,5 +1,6 @@
 """The parts of a report, and the helpers that store a figure or a table in a results folder."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
@@ -17,7 +18,15 @@ from reports.text import file_stem, printable
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-__all__ = ["Listing", "SavedFigure", "Section", "Table", "save_figure", "save_table"]
+__all__ = [
+    "Listing",
+    "SavedFigure",
+    "Section",
+    "Table",
+    "save_figure",
+    "save_figures",
+    "save_table",
+]
 
 
 @dataclass(frozen=True)
@@ -56,6 +65,19 @@ def save_figure(figure: "Figure", folder: Path, name: str, caption: str = "") ->
         figure.set_layout_engine("none")  # the PDF keeps the layout that the PNG paid for
         figure.savefig(path.with_suffix(".pdf"), metadata={"CreationDate": None})
     return SavedFigure(path, caption)
+
+
+def save_figures(
+    pages: Sequence[tuple["Figure", str]], folder: Path, name: str
+) -> list[SavedFigure]:
+    """Figures with their captions, as NAME if there is one and NAME_1, NAME_2, … if more."""
+    for earlier in (folder / "figures").glob(f"{name}*"):
+        if re.fullmatch(rf"{re.escape(name)}(_\d+)?\.(png|pdf)", earlier.name):
+            earlier.unlink()  # the last report may have had more pages than this one
+    return [
+        save_figure(figure, folder, name if len(pages) == 1 else f"{name}_{page}", caption)
+        for page, (figure, caption) in enumerate(pages, start=1)
+    ]
 
 
 def save_table(
