@@ -47,34 +47,40 @@ def no_axes(p: int) -> Axes:
 
 
 @kernel
-def quadric_axes(coefficients: Array, p: int) -> tuple[bool, Axes]:
-    """Whether yᵀQy + bᵀy + e = 0 is an ellipsoid, and its axes if so.
+def quadric_center(coefficients: Array, p: int) -> tuple[bool, Array, float]:
+    """Whether yᵀQy + bᵀy + e = 0 is an ellipsoid; if so its centre c and its level cᵀQc - e.
 
-    It is one when Q/(cᵀQc - e) is positive definite, c being the centre.
+    It is one when Q over the level is positive definite.
     """
-    signed = np.empty(len(coefficients))
-    for k in range(len(coefficients)):
-        signed[k] = coefficients[k] * math.copysign(1.0, coefficients[0])
-    factor = unpack(signed, p)
-    if not cholesky(factor):
-        return False, no_axes(p)
-
-    linear = len(signed) - 1 - p
+    sign = math.copysign(1.0, coefficients[0])
+    linear = len(coefficients) - 1 - p
+    factor = unpack(coefficients, p)
     center = np.empty(p)
-    for j in range(p):
-        center[j] = -0.5 * signed[linear + j]
+    for i in range(p):
+        center[i] = -0.5 * sign * coefficients[linear + i]
+        for j in range(p):
+            factor[i, j] *= sign
+    if not cholesky(factor):
+        return False, center, 0.0
     cholesky_solve(factor, center)
-    level = -signed[-1]
+    level = -coefficients[-1]
     for j in range(p):
-        level -= 0.5 * signed[linear + j] * center[j]
-    if not 0.0 < level < math.inf:
-        return False, no_axes(p)
+        level -= 0.5 * coefficients[linear + j] * center[j]
+    return 0.0 < sign * level < math.inf, center, level
 
-    values, rows = eigen(unpack(signed, p))
+
+@kernel
+def quadric_axes(coefficients: Array, p: int) -> tuple[bool, Axes]:
+    """Whether the quadric is an ellipsoid, and its axes if so."""
+    found, center, level = quadric_center(coefficients, p)
+    if not found:
+        return False, no_axes(p)
+    values, rows = eigen(unpack(coefficients, p))
     semi_axes = np.empty(p)
     for j in range(p):
-        semi_axes[j] = math.sqrt(level / abs(values[j]))
-    return values[0] * MAX_AXIS_RATIO**2 > values[-1], (center, semi_axes, rows)
+        semi_axes[j] = math.sqrt(level / values[j])
+    ratio = semi_axes[0] / semi_axes[-1]
+    return 1.0 / MAX_AXIS_RATIO < ratio < MAX_AXIS_RATIO, (center, semi_axes, rows)
 
 
 @kernel

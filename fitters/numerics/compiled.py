@@ -12,6 +12,7 @@ import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from functools import cache, cached_property, update_wrapper
+from importlib import import_module
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -36,25 +37,36 @@ class _Kernel:
     def __reduce__(self) -> str:
         return self.function.__qualname__
 
-    @property
-    def _numba_type_(self) -> Any:
-        """How Numba sees this object when another kernel calls it."""
-        return self.dispatcher._numba_type_
-
     @cached_property
     def dispatcher(self) -> Any:
-        import numba
+        return _jit(self.function, from_python=True)
 
-        _announce_compilation()
-        root = _cache_root()
-        # Numba reads this setting when it decorates, and it belongs to the user's program.
-        users_setting = numba.config.CACHE_DIR  # type: ignore[attr-defined]
-        if root is not None:
-            numba.config.CACHE_DIR = str(root / _fingerprint(self.function.__module__))  # type: ignore[attr-defined]
-        try:
-            return numba.njit(cache=root is not None, error_model="numpy")(self.function)
-        finally:
-            numba.config.CACHE_DIR = users_setting  # type: ignore[attr-defined]
+    @cached_property
+    def _numba_type_(self) -> Any:
+        """How Numba sees this object when another kernel calls it."""
+        self._callee = _jit(self.function, from_python=False)  # Numba holds it only weakly
+        return self._callee._numba_type_
+
+
+def _jit(function: Callable[..., Any], *, from_python: bool) -> Any:
+    """Most kernels are called only by others, and compile faster without Python wrappers."""
+    numba: Any = import_module("numba")
+    _announce_compilation()
+    root = _cache_root()
+    # Numba reads this setting when it decorates, and it belongs to the user's program.
+    users_setting = numba.config.CACHE_DIR
+    if root is not None:
+        role = "entry" if from_python else "inner"
+        numba.config.CACHE_DIR = str(root / _fingerprint(function.__module__) / role)
+    try:
+        return numba.njit(
+            cache=root is not None,
+            error_model="numpy",
+            no_cpython_wrapper=not from_python,
+            no_cfunc_wrapper=True,
+        )(function)
+    finally:
+        numba.config.CACHE_DIR = users_setting
 
 
 @cache

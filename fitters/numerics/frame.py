@@ -13,7 +13,7 @@ from fitters.arrays import Array
 from fitters.ellipsoid import Ellipsoid
 from fitters.errors import FailureReason, FitError, PointsError
 from fitters.numerics.compiled import kernel
-from fitters.numerics.linalg import add_row, eigen, multiply, sort_rows
+from fitters.numerics.linalg import add_gram, eigen, multiply, sort_rows
 
 # Past this ratio, squared lengths differ by more than double precision can resolve.
 MAX_AXIS_RATIO = 1e6
@@ -143,14 +143,6 @@ def centred_block(points: Array, start: int, mean: Array, unit: float) -> Array:
         for i in range(count):
             block[j, i] = (points[np.uint64(start + i), j] - mean[j]) * reciprocal
     return block
-
-
-@kernel
-def add_gram(total: Array, rows: Array) -> None:
-    """``total += rows @ rows.T``."""
-    gram = np.dot(rows, rows.T)
-    for i in range(len(gram)):
-        add_row(total, i, 1.0, gram, i)
 
 
 @kernel

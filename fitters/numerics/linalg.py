@@ -57,6 +57,14 @@ def multiply(left: Array, right: Array) -> Array:
 
 
 @kernel
+def add_gram(total: Array, rows: Array) -> None:
+    """``total += rows @ rows.T``."""
+    gram = np.dot(rows, rows.T)
+    for i in range(len(gram)):
+        add_row(total, i, 1.0, gram, i)
+
+
+@kernel
 def apply(matrix: Array, vector: Array) -> Array:
     """``matrix @ vector``."""
     product = np.empty(matrix.shape[0])

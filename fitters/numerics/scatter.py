@@ -14,8 +14,8 @@ import numpy as np
 from fitters.arrays import Array
 from fitters.errors import PointsError
 from fitters.numerics.compiled import kernel
-from fitters.numerics.frame import BLOCK, Frame, add_gram, centred_block, principal_frame
-from fitters.numerics.linalg import multiply, reduce_upper_row
+from fitters.numerics.frame import BLOCK, Frame, centred_block, principal_frame
+from fitters.numerics.linalg import add_gram, multiply, reduce_upper_row
 from fitters.points import minimum_points
 
 ROOT_TWO = math.sqrt(2.0)

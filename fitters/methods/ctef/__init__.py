@@ -7,8 +7,10 @@ ellipsoid grows, so the box, scaled by ``w`` and ``w_axis``, is what keeps the f
 
 from fitters.arrays import Array
 from fitters.ellipsoid import Ellipsoid
+from fitters.methods.ctef.auto_w import automatic_w, shipped_model
 from fitters.methods.ctef.compiled_solver import solve_compiled
-from fitters.methods.ctef.feasible import ACTIVE_BOUNDS, midpoint
+from fitters.methods.ctef.feasible import ACTIVE_BOUNDS
+from fitters.methods.ctef.pilot import pilot_fit
 from fitters.methods.ctef.scipy_solver import solve_scipy
 from fitters.numerics.scatter import monomial_scatter
 from fitters.options import Rule, either, is_number, one_of
@@ -31,11 +33,13 @@ def fit_ctef(
 ) -> Ellipsoid:
     """Cayley transform ellipsoid fitting: bounded least squares, always an ellipsoid."""
     frame, scatter, box = monomial_scatter(points)
-    w, w_axis, start = 1.0 if w == "auto" else float(w), float(w_axis), midpoint(box)
+    pilot_center, pilot_features = pilot_fit(scatter, box)
+    w = automatic_w(pilot_features, shipped_model()) if w == "auto" else float(w)
+    w_axis = float(w_axis)
     if solver == "compiled":
-        solution = solve_compiled(scatter, box, start, w, w_axis)
+        solution = solve_compiled(scatter, box, pilot_center, w, w_axis)
     else:
-        solution = solve_scipy(frame.coordinates(points), box, start, w, w_axis)
+        solution = solve_scipy(frame.coordinates(points), box, w, w_axis)
     axes, loss, iterations, converged, active = solution
     diagnostics = {
         "iterations": iterations,

@@ -3,11 +3,13 @@
 A parameter vector holds a, then S's upper triangle s row by row, then the centre c.
 """
 
+import math
+
 import numpy as np
 
 from fitters.arrays import Array
 from fitters.numerics.compiled import kernel
-from fitters.numerics.linalg import add_row, identity, inverse, multiply, transposed
+from fitters.numerics.linalg import add_gram, add_row, identity, inverse, multiply, transposed
 from fitters.numerics.scatter import ROOT_TWO, pack
 
 
@@ -69,6 +71,32 @@ def _add_symmetric(packed: Array, weight: float, left: Array, right: Array) -> N
         for j in range(i + 1, len(left)):
             packed[k] += ROOT_TWO * weight * (left[i] * right[j] + left[j] * right[i])
             k += 1
+
+
+@kernel
+def add_curvature(hessian: Array, gradient: Array, parameters: Array, resolvent: Array) -> None:
+    """Add the positive part of the curvature that Q's dependence on a and s gives the loss.
+
+    It vanishes at an interior minimum. With an axis on its bound it does not, and convergence
+    without it is slow. For γ = ∂loss/∂a², turning the axes k and m by ω changes the loss by
+    ω²(γₖ - γₘ)(aₘ² - aₖ²), and dS turns them by the entries of -2W dS Wᵀ.
+    """
+    p = len(resolvent)
+    turns = np.zeros((len(hessian), p * (p - 1) // 2))
+    pair = 0
+    for k in range(p):
+        hessian[k, k] += max(gradient[k] / parameters[k], 0.0)
+        for m in range(k + 1, p):
+            pull = gradient[k] / parameters[k] - gradient[m] / parameters[m]
+            weight = 2.0 * math.sqrt(max(pull * (parameters[m] ** 2 - parameters[k] ** 2), 0.0))
+            row = p
+            for i in range(p):
+                for j in range(i + 1, p):
+                    minor = resolvent[k, i] * resolvent[m, j] - resolvent[k, j] * resolvent[m, i]
+                    turns[row, pair] = weight * minor
+                    row += 1
+            pair += 1
+    add_gram(hessian, turns)
 
 
 @kernel

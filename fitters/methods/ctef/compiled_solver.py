@@ -10,6 +10,7 @@ import numpy as np
 from fitters.algebraic.quadric import Axes
 from fitters.arrays import Array
 from fitters.methods.ctef.cayley import (
+    add_curvature,
     packed_quadratic,
     parameters_of,
     quadratic_jacobian,
@@ -31,6 +32,7 @@ Solution = tuple[Axes, float, int, bool, int]
 
 @kernel
 def solve_compiled(scatter: Array, box: Array, center: Array, w: float, w_axis: float) -> Solution:
+    """Start from ``center``, which need not be feasible."""
     p = len(center)
     bounds = parameter_bounds(box, w, w_axis)
     start, first_steps = _start(scatter, center, bounds)
@@ -46,10 +48,11 @@ def solve_compiled(scatter: Array, box: Array, center: Array, w: float, w_axis: 
 @kernel
 def _start(scatter: Array, center: Array, bounds: Array) -> tuple[Array, int]:
     p = len(center)
-    center_box = np.empty((2, p))
+    center_box, inside = np.empty((2, p)), np.empty(p)
     for j in range(p):
         center_box[0, j], center_box[1, j] = bounds[0, j - p], bounds[1, j - p]
-    center, packed, steps = direct_start(scatter, center, center_box, bounds[0, 0])
+        inside[j] = min(max(center[j], center_box[0, j]), center_box[1, j])
+    center, packed, steps = direct_start(scatter, inside, center_box, bounds[0, 0])
     a, rows = eigen(unpack(packed, p))
     for i in range(p):
         a[i] = math.sqrt(max(a[i], 0.0))
@@ -69,6 +72,7 @@ def _minimise(scatter: Array, parameters: Array, bounds: Array, p: int) -> tuple
     while steps < MAX_STEPS:
         jacobian = quadratic_jacobian(parameters, turn, resolvent)
         gradient, hessian, diagonal = _derivatives(moved, packed, moments, jacobian)
+        add_curvature(hessian, gradient, parameters, resolvent)
         improved = False
         while not improved:
             steps += 1

@@ -16,14 +16,6 @@ ACTIVE_BOUNDS = tuple(
 
 
 @kernel
-def midpoint(box: Array) -> Array:
-    middle = np.empty(box.shape[1])
-    for j in range(len(middle)):
-        middle[j] = 0.5 * (box[0, j] + box[1, j])
-    return middle
-
-
-@kernel
 def parameter_bounds(box: Array, w: float, w_axis: float) -> Array:
     """Lower and upper bounds, as two rows.
 

@@ -1,28 +1,38 @@
 """The paper's algorithm as written: SciPy's trust-region solver on the n residuals.
 
-It is the reference for the compiled solver, with which it shares only the feasible set.
+It is the reference for the compiled solver, with which it shares no loss or derivative.
 """
 
 import numpy as np
 
 from fitters.arrays import Array
+from fitters.methods.ctef.cayley import parameters_of
 from fitters.methods.ctef.compiled_solver import Solution
-from fitters.methods.ctef.feasible import active_kinds, parameter_bounds
+from fitters.methods.ctef.feasible import ACTIVE_BOUNDS, active_kinds, parameter_bounds
+
+MAX_ROUNDS = 4
 
 
-def solve_scipy(coordinates: Array, box: Array, center: Array, w: float, w_axis: float) -> Solution:
+def solve_scipy(coordinates: Array, box: Array, w: float, w_axis: float) -> Solution:
     from scipy.optimize import least_squares
 
-    p = len(center)
+    p = coordinates.shape[1]
     bounds = parameter_bounds(box, w, w_axis)
     a = np.full(p, max(1.0, 1.1 * bounds[0, 0]))
-    start = np.concatenate([a, np.zeros(p * (p - 1) // 2), center])
-    result = least_squares(
-        residuals, start, jacobian, tuple(bounds), args=(coordinates,), ftol=1e-10, gtol=1e-12
-    )
-    a, turn, center = _split(result.x, p)
-    active = active_kinds(result.x, bounds, p)
-    return (center, 1.0 / a, turn), 2.0 * float(result.cost), result.nfev, result.success, active
+    start = np.concatenate([a, np.zeros(p * (p - 1) // 2), box.mean(axis=0)])
+    evaluations = 0
+    for _ in range(MAX_ROUNDS):
+        result = least_squares(
+            residuals, start, jacobian, tuple(bounds), args=(coordinates,), ftol=1e-10, gtol=1e-12
+        )
+        evaluations += result.nfev
+        a, turn, center = _split(result.x, p)
+        active = active_kinds(result.x, bounds, p)
+        if "rotation" not in ACTIVE_BOUNDS[active]:
+            break
+        # A bound on s is no limit on ellipsoids: relabel the axes to make s small, and go on.
+        start = np.clip(parameters_of(a.copy(), turn.copy(), center), *bounds)
+    return (center, 1.0 / a, turn), 2.0 * float(result.cost), evaluations, result.success, active
 
 
 def residuals(parameters: Array, coordinates: Array) -> Array:

@@ -1,4 +1,4 @@
-"""A direct start for the compiled solver, by variable projection.
+"""The compiled solver's start: a direct fit's centre, improved by variable projection.
 
 For a fixed centre the best Q is a linear least-squares fit. Newton's method on the centre alone
 therefore walks down the same loss in p variables instead of p(p + 3)/2. It stops at the minimum,
@@ -15,7 +15,7 @@ from fitters.numerics.linalg import cholesky, cholesky_solve, leading_block
 from fitters.numerics.scatter import unpack
 
 MAX_STEPS = 200
-FIRST_DAMPING = 0.01
+FIRST_DAMPING = 1e-4
 
 
 @kernel

@@ -1,0 +1,72 @@
+"""The linear regression that chooses w. ``python -m benchmarks train`` fits its coefficients.
+
+It predicts log(w / anchor), the anchor being about the least w that admits the pilot fit's
+centre. The regressors are the pilot's features, transformed, and their pairwise products.
+"""
+
+import json
+import math
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from fitters.arrays import Array
+from fitters.numerics.compiled import kernel
+
+MODEL_FILE = Path(__file__).with_name("auto_w.json")
+# The range of the prediction, which is also the range that training explores.
+LOG_FACTOR_LIMIT = 2.5
+# A pilot with a smaller residual passes through every point.
+EXACT_RESIDUAL = 1e-6
+
+
+@cache
+def shipped_model() -> Array:
+    return np.array(json.loads(MODEL_FILE.read_text(encoding="utf-8"))["coefficients"])
+
+
+@kernel
+def automatic_w(features: Array, coefficients: Array) -> float:
+    terms = regressors(features)
+    prediction = 0.0
+    for k in range(len(terms)):
+        prediction += coefficients[k] * terms[k]
+    factor = math.exp(_clip(prediction, -LOG_FACTOR_LIMIT, LOG_FACTOR_LIMIT))
+    if features[1] < EXACT_RESIDUAL:
+        factor = max(factor, 1.5)  # an exact ellipsoid must be inside the box
+    return min(factor * anchor(features), 1e6)
+
+
+@kernel
+def anchor(features: Array) -> float:
+    return features[0] + 0.05
+
+
+@kernel
+def regressors(features: Array) -> Array:
+    """1, each transformed feature, and their products.
+
+    Each is clipped to the range seen in training, since a quadratic extrapolates badly.
+    """
+    base = np.empty(len(features) + 1)
+    base[0] = 1.0
+    base[1] = math.log(_clip(anchor(features), 0.05, 10.0) / 0.5)
+    base[2] = math.log(_clip(features[1], 0.003, 1.0) / 0.1)
+    base[3] = 3.0 * (features[2] - 0.5)
+    base[4] = 3.0 * (_clip(features[3], 0.0, 1.5) - 0.6)
+    base[5] = 2.0 * math.log(_clip(features[4], 0.1, 1.0) / 0.4)
+    base[6] = 3.0 / features[5] - 1.0
+    base[7] = 6.0 / _clip(features[6], 2.0, 12.0) - 1.5
+    terms = np.empty(len(base) * (len(base) + 1) // 2)
+    k = 0
+    for i in range(len(base)):
+        for j in range(i, len(base)):
+            terms[k] = base[i] * base[j]
+            k += 1
+    return terms
+
+
+@kernel
+def _clip(value: float, lowest: float, highest: float) -> float:
+    return min(max(value, lowest), highest)
