@@ -4,8 +4,11 @@ import math
 from dataclasses import dataclass, fields
 from typing import Any
 
+from fitters.errors import suggestion
+from fitters.numerics.frame import MAX_AXIS_RATIO
 from fitters.options import is_number
 from fitters.points import MAX_DIMENSION
+from simulation.noise import NOISE_KINDS
 
 PAPER_PARAMETERS = ("p", "n", "tau", "noise", "axis_ratio")
 
@@ -19,13 +22,28 @@ class Scenario:
     tau: float = 0.0  # von Mises-Fisher concentration; 0 is uniform
     noise: float = 0.01  # standard deviation, as a fraction of the longest diameter
     axis_ratio: float = 2.5
+    # The rest depart from the paper's model.
+    cap_angle: float = 360.0  # points are uniform on a cap of this full opening, in degrees
+    clumps: int = 1  # independent mean directions, which share the points evenly
+    noise_kind: str = "gaussian"
+    outliers: float = 0.0  # share of the n points that are scattered instead
 
     def __post_init__(self) -> None:
         self._settle("p", int, 2, MAX_DIMENSION)
         self._settle("n", int, 1)
         self._settle("tau", float, 0)
         self._settle("noise", float, 0)
-        self._settle("axis_ratio", float, 1, 1e6)
+        self._settle("axis_ratio", float, 1, MAX_AXIS_RATIO)
+        self._settle("cap_angle", float, 0.01, 360)
+        self._settle("clumps", int, 1, self.n)
+        self._settle("outliers", float, 0, 1)
+        if self.tau > 0 and self.cap_angle < 360:
+            raise ValueError("A cap is covered uniformly, so tau must be 0 when cap_angle is set.")
+        if not isinstance(self.noise_kind, str) or self.noise_kind not in NOISE_KINDS:
+            raise ValueError(
+                f"Unknown noise_kind {self.noise_kind!r}. "
+                f"{suggestion(self.noise_kind, NOISE_KINDS)}"
+            )
 
     def parameters(self) -> dict[str, Any]:
         """The paper's five parameters, and any other that is not at its default.

@@ -1,0 +1,124 @@
+import numpy as np
+import pytest
+from scipy import special, stats
+
+from simulation import Scenario, simulate
+from simulation.directions import random_rotation, uniform_cap, von_mises_fisher
+
+
+def unit_directions(sample):
+    return np.linalg.solve(sample.truth.shape_matrix, (sample.surface - sample.truth.center).T).T
+
+
+@pytest.mark.parametrize("p", [2, 3, 10])
+@pytest.mark.parametrize("tau", [0, 1e-12, 1, 15])
+def test_von_mises_fisher_has_the_known_moments(p, tau):
+    mean = np.ones(p) / np.sqrt(p)
+    draws = von_mises_fisher(40_000, mean, tau, np.random.default_rng(1))
+    resultant = special.ive(p / 2, tau) / special.ive(p / 2 - 1, tau) if tau > 1e-6 else 0
+    second = 1 - (p - 1) * resultant / tau if tau > 1e-6 else 1 / p
+    np.testing.assert_allclose(draws.mean(axis=0), resultant * mean, atol=0.015)
+    assert np.mean((draws @ mean) ** 2) == pytest.approx(second, abs=0.008)
+
+
+def test_the_concentration_reaches_the_points():
+    directions = unit_directions(simulate(Scenario(n=20_000, tau=3)))
+    np.testing.assert_allclose(np.linalg.norm(directions, axis=1), 1)
+    assert np.linalg.norm(directions.mean(axis=0)) == pytest.approx(
+        1 / np.tanh(3) - 1 / 3, abs=0.01
+    )
+
+
+def test_rotations_are_haar_uniform():
+    rng = np.random.default_rng(2)
+    rotations = np.array([random_rotation(3, rng) for _ in range(2000)])
+    np.testing.assert_allclose(np.linalg.det(rotations), 1)
+    # Archimedes: a coordinate of a uniform point on the sphere is uniform.
+    for entry in rotations.reshape(-1, 9).T:
+        assert stats.kstest(entry, stats.uniform(-1, 2).cdf).pvalue > 1e-3
+
+
+@pytest.mark.parametrize("p", [2, 3, 10])
+def test_the_truth_has_unit_determinant_and_the_given_ratio(p):
+    truth = simulate(Scenario(p=p, axis_ratio=4)).truth
+    assert truth.semi_axes.prod() == pytest.approx(1)
+    assert truth.axis_ratio == pytest.approx(4)
+
+
+def test_centres_have_deviation_ten_and_middle_axes_are_uniform():
+    truths = [simulate(Scenario(n=1), trial=trial).truth for trial in range(1000)]
+    assert np.std([truth.center for truth in truths]) == pytest.approx(10, rel=0.05)
+    middle = [truth.semi_axes[1] / truth.semi_axes[2] for truth in truths]
+    assert stats.kstest(middle, stats.uniform(1, 1.5).cdf).pvalue > 1e-3
+
+
+@pytest.mark.parametrize("kind", ["gaussian", "student", "anisotropic", "pixel"])
+def test_noise_is_a_fraction_of_the_longest_diameter(kind):
+    sample = simulate(Scenario(n=100_000, noise=0.01, noise_kind=kind))
+    sigma = 0.02 * sample.truth.semi_axes[0]
+    assert sample.sigma == pytest.approx(sigma)
+    # Student's t with three degrees has no fourth moment, so its variance settles slowly.
+    tolerance = 0.1 if kind == "student" else 0.02
+    assert np.std(sample.points - sample.surface) == pytest.approx(sigma, rel=tolerance)
+
+
+def test_each_noise_kind_has_its_character():
+    def draw(kind):
+        sample = simulate(Scenario(n=20_000, noise_kind=kind))
+        return sample, sample.points - sample.surface
+
+    assert stats.kurtosis(draw("student")[1].ravel()) > 5
+    assert np.linalg.cond(np.cov(draw("anisotropic")[1].T)) == pytest.approx(16, rel=0.1)
+    sample, _ = draw("pixel")
+    cells = sample.points / (sample.sigma * np.sqrt(12))
+    np.testing.assert_allclose(cells, np.round(cells), atol=1e-9)
+
+
+@pytest.mark.parametrize("angle", [20, 180, 300])
+def test_caps_are_uniform_up_to_a_hard_edge(angle):
+    rng = np.random.default_rng(3)
+    edge = np.radians(angle / 2)
+    heights = uniform_cap(3000, np.array([0.0, 0.0, 1.0]), angle, rng)[:, 2]
+    assert stats.kstest(heights, stats.uniform(np.cos(edge), 1 - np.cos(edge)).cdf).pvalue > 1e-3
+    x, y = uniform_cap(3000, np.array([1.0, 0.0]), angle, rng).T
+    assert stats.kstest(np.arctan2(y, x), stats.uniform(-edge, 2 * edge).cdf).pvalue > 1e-3
+
+
+def test_clumps_share_the_points():
+    directions = unit_directions(simulate(Scenario(n=21, clumps=2, cap_angle=1)))
+    assert np.sum(directions @ directions[0] > np.cos(np.radians(1))) == 11
+
+
+def test_outliers_replace_the_stated_share():
+    sample = simulate(Scenario(n=300, noise=0, outliers=0.3))
+    assert sample.inliers.sum() == 210
+    np.testing.assert_array_equal((sample.points == sample.surface).all(axis=1), sample.inliers)
+
+
+def test_a_trial_depends_on_seed_cell_and_number_alone():
+    points = simulate(Scenario(tau=3), seed=1, trial=2).points
+    np.testing.assert_array_equal(points, simulate(Scenario(tau=3.0), seed=1, trial=2).points)
+    for other in (
+        simulate(Scenario(tau=3), seed=2, trial=1),
+        simulate(Scenario(tau=3), seed=1, trial=3),
+        simulate(Scenario(tau=3, noise=0.02), seed=1, trial=2),
+    ):
+        assert not np.allclose(points, other.points, atol=0.5)
+
+
+@pytest.mark.parametrize(
+    ("values", "cause"),
+    [
+        ({"axis_ratio": 0.5}, "axis_ratio"),
+        ({"noise": -0.1}, "noise"),
+        ({"tau": float("nan")}, "tau"),
+        ({"p": 1}, "p must"),
+        ({"n": 10.5}, "whole number"),
+        ({"n": "many"}, "whole number"),
+        ({"noise_kind": "gausian"}, "Did you mean 'gaussian'"),
+        ({"cap_angle": 90, "tau": 1}, "tau must be 0"),
+    ],
+)
+def test_impossible_values_are_refused(values, cause):
+    with pytest.raises(ValueError, match=cause):
+        Scenario(**values)
