@@ -1,0 +1,1 @@
+"""What ``Ellipsoid``'s methods compute, on plain arrays."""
