@@ -1,0 +1,58 @@
+"""``list``: the experiments and the fitters."""
+
+import argparse
+import inspect
+from pathlib import Path
+
+import yaml
+
+from benchmarks.config.files import MAX_FILE_BYTES, builtin_experiments, user_experiments
+from benchmarks.plugins.catalog import open_catalog
+from fitters.fitter import Fitter
+from simulation import Scenario
+
+
+def main(arguments: list[str]) -> int:
+    parser = argparse.ArgumentParser(
+        prog="ellipsoid-bench list", description="Show the experiments and the fitters."
+    )
+    parser.add_argument("plugins", nargs="*", type=Path, metavar="FILE", help="plugin files to add")
+    catalog = open_catalog(parser.parse_args(arguments).plugins)
+
+    experiments = {name: _title(path) or "" for name, path in builtin_experiments().items()}
+    for name, path in user_experiments().items():
+        if (title := _title(path)) is not None:
+            experiments[name] = f"{title} ({path})".strip()
+    width = max(map(len, [*experiments, *catalog.fitters]))
+    print("Experiments, for `run +experiment=NAME`")
+    for name, title in experiments.items():
+        print(f"  {name:{width}}  {title}")
+    print("\nFitters, for `run 'fitters=[NAME,...]'` and `fit --method NAME`")
+    for name, fitter in catalog.fitters.items():
+        print(f"  {name:{width}}  {fitter.description}".rstrip())
+        if details := _details(fitter):
+            print(f"  {'':{width}}    {details}")
+    return 0
+
+
+def _title(path: Path) -> str | None:
+    """None for a YAML file that is not an experiment, as most in a working folder are not."""
+    try:
+        values = yaml.safe_load(path.read_bytes()) if path.stat().st_size < MAX_FILE_BYTES else None
+    except (OSError, yaml.YAMLError):
+        return None
+    marks = {"trials", "fitters", "cases", "study", "title", *Scenario().parameters()}
+    if not isinstance(values, dict) or marks.isdisjoint(values):
+        return None
+    return str(values.get("title") or "")
+
+
+def _details(fitter: Fitter) -> str:
+    options = [
+        name if default is inspect.Parameter.empty else f"{name}={default}"
+        for name, default in fitter.defaults.items()
+    ]
+    parts = [f"options: {', '.join(options)}"] if options else []
+    if fitter.dimensions is not None:
+        parts.append(f"only for p = {', '.join(map(str, fitter.dimensions))}")
+    return "; ".join(parts)

@@ -1,0 +1,104 @@
+"""Every config key other than the data keys, which are the fields of ``simulation.Scenario``."""
+
+import math
+import re
+from dataclasses import dataclass, field
+from enum import StrEnum
+from pathlib import Path
+from typing import Any, Literal
+
+MAX_TRIALS = 10_000_000
+MAX_JOBS = 1024
+
+
+class Kind(StrEnum):
+    """What an experiment measures, which decides how it is drawn."""
+
+    SWEEP = "sweep"
+    SENSITIVITY = "sensitivity"
+    RUNTIME = "runtime"
+    STUDY = "study"
+
+
+@dataclass(frozen=True, kw_only=True)
+class FitterEntry:
+    """An item of ``fitters`` in its long form."""
+
+    name: str
+    label: str | None = None
+    options: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReportConfig:
+    offset_cutoff: float | None = None
+    shape_cutoff: float | None = None
+    bound: bool = False
+
+    def __post_init__(self) -> None:
+        _require_positive("report.offset_cutoff", self.offset_cutoff)
+        _require_positive("report.shape_cutoff", self.shape_cutoff)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ExecutorConfig:
+    backend: Literal["local", "dask"] = "local"
+    address: str | None = None
+    connect_timeout: float = 5.0
+    worker_timeout: float = 600.0
+
+    def __post_init__(self) -> None:
+        _require_positive("executor.connect_timeout", self.connect_timeout)
+        _require_positive("executor.worker_timeout", self.worker_timeout)
+        if self.backend == "dask" and not self.address:
+            raise ValueError(
+                "executor=dask needs a scheduler. Give executor.address=tcp://HOST:PORT, "
+                "or set DASK_SCHEDULER_ADDRESS."
+            )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Config:
+    """The defaults that users get are in conf/config.yaml; those here mean "not set"."""
+
+    name: str
+    title: str | None = None
+    kind: Kind
+    seed: int
+    trials: int
+    fitters: list[str | FitterEntry]
+    options: dict[str, dict[str, Any]] = field(default_factory=dict)
+    plugins: list[Path] = field(default_factory=list)
+    cases: dict[str, dict[str, Any]] = field(default_factory=dict)
+    n_jobs: int
+    timeout: float | None = None
+    out: Path | None = None
+    report: ReportConfig = field(default_factory=ReportConfig)
+    executor: ExecutorConfig = field(default_factory=ExecutorConfig)
+    study: str | None = None
+    settings: dict[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if not 1 <= self.trials <= MAX_TRIALS:
+            raise ValueError(f"trials must be from 1 to {MAX_TRIALS:,}, not {self.trials}.")
+        if self.seed < 0:
+            raise ValueError(f"seed must be 0 or more, not {self.seed}.")
+        if not 1 <= abs(self.n_jobs) <= MAX_JOBS:
+            raise ValueError(
+                f"n_jobs must be from 1 to {MAX_JOBS}, or -1 for every core, not {self.n_jobs}."
+            )
+        _require_positive("timeout", self.timeout)
+        if (self.kind is Kind.STUDY) != (self.study is not None):
+            raise ValueError("`kind: study` and `study: NAME` go together. Set both or neither.")
+        if self.settings and self.study is None:
+            raise ValueError(f"'settings' are for studies, and {self.name} is a {self.kind}.")
+
+    @property
+    def folder_name(self) -> str:
+        """The name, made safe as one component of a path."""
+        return re.sub(r"[^\w.+-]+", "_", self.name).strip(".")[:100] or "experiment"
+
+
+def _require_positive(key: str, value: float | None) -> None:
+    if value is not None and not 0 < value < math.inf:
+        raise ValueError(f"{key} must be a positive number, not {value:g}.")

@@ -1,0 +1,121 @@
+"""From overrides to a finished results folder."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from pathlib import Path
+
+import yaml
+
+from benchmarks.config.experiment import Experiment, Study, load_experiment
+from benchmarks.config.schema import Kind
+from benchmarks.engine.drawing import draw_report
+from benchmarks.engine.gather import gather
+from benchmarks.engine.study import is_finished, run_study, study_inputs
+from benchmarks.engine.sweep import Sweep
+from benchmarks.engine.worst import write_worst
+from benchmarks.errors import UsageError
+from benchmarks.store.atomic import write_json, write_text
+from benchmarks.store.folder import claim_folder, stored_manifest
+from benchmarks.store.manifest import Manifest, new_manifest
+from benchmarks.workers.executors import Executor, count_jobs, local_executor, open_executor
+
+logger = logging.getLogger(__name__)
+
+
+def run_experiment(overrides: Sequence[str], *, report: bool = True) -> Path:
+    """Do what ``run`` does with these arguments, and return the results folder.
+
+    ``report=False`` stops at the rows: no summary, figures, tables or page.
+    """
+    experiment = load_experiment(overrides)
+    config, manifest = experiment.config, new_manifest(experiment)
+    # Connecting comes first, so that a wrong address leaves no folder behind.
+    with (
+        _executor(experiment) as executor,
+        claim_folder(config.out, config.folder_name, manifest) as folder,
+        _resumable(folder),
+    ):
+        if experiment.study is not None:
+            _run_study(experiment, experiment.study, folder, manifest)
+        elif executor is not None:
+            _run_sweep(experiment, executor, folder, manifest)
+        if report:
+            draw_report(folder)
+    if experiment.left_out:
+        logger.warning("These results lack %s: see above.", " and ".join(experiment.left_out))
+    return folder
+
+
+def _executor(experiment: Experiment) -> AbstractContextManager[Executor | None]:
+    config = experiment.config
+    if config.kind in (Kind.STUDY, Kind.RUNTIME) and config.executor.address is not None:
+        logger.warning("%s runs on this machine, not on the cluster.", config.name)
+    if config.kind is Kind.STUDY:
+        return nullcontext()
+    if config.kind is Kind.RUNTIME:
+        logger.info("Timing on one worker with one thread. Keep the machine otherwise idle.")
+        return local_executor(1)
+    fits = len(experiment.grid.cells) * config.trials
+    return open_executor(config.executor, min(count_jobs(config.n_jobs), fits))
+
+
+def _run_sweep(experiment: Experiment, executor: Executor, folder: Path, new: Manifest) -> None:
+    _warn_of_upgrades(stored_manifest(folder), new)
+    _begin(experiment, folder, new)
+    sweep = Sweep(experiment, folder)
+    sweep.complete(executor)
+    findings = gather(sweep, folder)
+    if experiment.config.kind is Kind.SWEEP:
+        write_worst(sweep, findings, executor, folder)
+    finished = new | {"complete": True, "first_errors": findings.first_errors}
+    write_json(folder / "manifest.json", finished)
+
+
+def _run_study(experiment: Experiment, study: Study, folder: Path, new: Manifest) -> None:
+    stored, inputs = stored_manifest(folder), study_inputs(experiment, study)
+    if stored is not None and is_finished(stored, inputs, folder):
+        logger.info("%s: already stored.", experiment.config.name)
+        write_json(
+            folder / "manifest.json", stored | {key: new[key] for key in ("title", "report")}
+        )
+        return
+    _begin(experiment, folder, new)
+    outcome = run_study(experiment, study, folder)
+    write_json(folder / "manifest.json", new | outcome | {"complete": True, "inputs": inputs})
+
+
+def _begin(experiment: Experiment, folder: Path, manifest: Manifest) -> None:
+    write_json(folder / "manifest.json", manifest)
+    config = yaml.safe_dump(
+        dict(experiment.values), sort_keys=False, allow_unicode=True, default_flow_style=None
+    )
+    write_text(folder / "config.yaml", config)
+
+
+def _warn_of_upgrades(stored: Manifest | None, new: Manifest) -> None:
+    before = stored["packages"] if stored else {}
+    changes = [
+        f"{name} {before[name]}"
+        for name in ("numpy", "scipy", "numba")
+        if name in before and before[name] != new["packages"].get(name)
+    ]
+    if changes:
+        logger.warning(
+            "The stored rows were made with %s. `verify` tells whether they still hold.",
+            ", ".join(changes),
+        )
+
+
+@contextmanager
+def _resumable(folder: Path) -> Iterator[None]:
+    advice = f"What had finished is kept in {folder}, and the same command goes on from there."
+    try:
+        yield
+    except KeyboardInterrupt:
+        logger.info("%s", advice)
+        raise
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise UsageError(f"The run stopped: {error}. {advice}") from error

@@ -1,0 +1,63 @@
+"""Run a study, unless its folder already holds the same one."""
+
+import logging
+import shutil
+from dataclasses import asdict
+from pathlib import Path
+
+from benchmarks.config.experiment import Experiment, Study
+from benchmarks.digest import digest
+from benchmarks.plugins.portable import package_fingerprint
+from benchmarks.store.manifest import Manifest
+from benchmarks.studies.context import StudyContext, StudySkipped
+from benchmarks.workers.executors import count_jobs
+
+logger = logging.getLogger(__name__)
+
+
+def study_inputs(experiment: Experiment, study: Study) -> str:
+    """A digest of all that decides the study's data, the files that its settings name included."""
+    settings = asdict(study.settings)
+    named = [Path(value) for value in settings.values() if isinstance(value, str | Path)]
+    return digest(
+        settings,
+        [(path.stat().st_size, path.stat().st_mtime_ns) for path in named if _is_file(path)],
+        experiment.config.seed,
+        experiment.config.trials,
+        [(variant.label, variant.key) for variant in experiment.grid.variants],
+        package_fingerprint(study.module),
+    )
+
+
+def is_finished(stored: Manifest | None, inputs: str, folder: Path) -> bool:
+    if stored is None or not stored["complete"] or "skipped" in stored:
+        return False
+    return stored.get("inputs") == inputs and (folder / "study").is_dir()
+
+
+def run_study(experiment: Experiment, study: Study, folder: Path) -> Manifest:
+    """Returns what to add to the manifest."""
+    config = experiment.config
+    context = StudyContext(
+        folder=folder,
+        seed=config.seed,
+        trials=config.trials,
+        n_jobs=count_jobs(config.n_jobs),
+        fitters=experiment.grid.contenders,
+    )
+    if context.data_folder.exists():
+        shutil.rmtree(context.data_folder)
+    context.data_folder.mkdir()
+    try:
+        study.module.run(study.settings, context)
+    except StudySkipped as skipped:
+        logger.warning("%s is skipped. %s", config.name, skipped)
+        return {"skipped": str(skipped)}
+    return {}
+
+
+def _is_file(path: Path) -> bool:
+    try:
+        return path.is_file()
+    except (OSError, ValueError):  # text that is no path at all
+        return False

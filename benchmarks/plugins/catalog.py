@@ -1,0 +1,124 @@
+"""Every fitter that a command can name: built in, installed, or from the given files."""
+
+import logging
+import sys
+import traceback
+from collections.abc import Iterable
+from contextlib import redirect_stdout
+from dataclasses import dataclass, field
+from importlib.metadata import EntryPoint, entry_points
+from pathlib import Path
+
+from benchmarks.errors import UsageError
+from benchmarks.plugins.files import PluginFile, new_fitters
+from benchmarks.plugins.portable import PortableFitter, make_portable
+from fitters import register, registry
+from fitters.errors import suggestion
+from fitters.fitter import Fitter
+
+ENTRY_POINT_GROUP = "ellipsoid_bench.fitters"
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass
+class Catalog:
+    fitters: dict[str, Fitter]
+    files: dict[str, PluginFile] = field(default_factory=dict)  # by fitter name
+    broken_files: list[str] = field(default_factory=list)
+
+    def has(self, name: str) -> bool:
+        return name.lower() in self.fitters
+
+    def lookup(self, name: str) -> Fitter:
+        if self.has(name):
+            return self.fitters[name.lower()]
+        hint = suggestion(name, self.fitters)
+        if self.broken_files:
+            hint = f"It may be in {' or '.join(self.broken_files)}, which did not load. {hint}"
+        elif name.endswith(".py"):
+            hint = f"A file goes in 'plugins=[{name}]'."
+        raise UsageError(f"Unknown fitter {name!r}. {hint}")
+
+    def portable(self, fitter: Fitter) -> PortableFitter:
+        return make_portable(fitter, self.files.get(fitter.name))
+
+    def names_by_file(self) -> list[list[str]]:
+        names: dict[Path, list[str]] = {}
+        for name, file in self.files.items():
+            names.setdefault(file.path, []).append(name)
+        return list(names.values())
+
+    def add_file(self, path: Path) -> None:
+        """Load a plugin file. One that is broken gets a warning and leaves the rest usable."""
+        file = PluginFile.read(path)
+        importers = list(sys.meta_path)
+        try:
+            with redirect_stdout(sys.stderr):
+                found = file.execute()
+        except (Exception, SystemExit) as error:
+            sys.meta_path[:] = importers
+            self._leave_out(path, _describe(error, file.path.parent))
+            return
+        if not found:
+            self._leave_out(path, 'it registers no fitter. Put @register("NAME") on the function.')
+        for fitter in found:
+            if fitter.name in self.files:
+                logger.warning(
+                    "The fitter '%s' of %s is left out: that name is already taken by %s. "
+                    "Register it under another name.",
+                    *(fitter.name, path, self.files[fitter.name].path),
+                )
+            else:
+                self.fitters[fitter.name], self.files[fitter.name] = fitter, file
+
+    def _leave_out(self, path: Path, cause: str) -> None:
+        logger.warning("The plugin %s is left out: %s", path, cause)
+        self.broken_files.append(str(path))
+
+
+def open_catalog(files: Iterable[Path] = ()) -> Catalog:
+    """Installed plugins enter the registry; those from files stay in the catalog."""
+    for entry_point in entry_points(group=ENTRY_POINT_GROUP):
+        _load_entry_point(entry_point)
+    catalog = Catalog({name: registry.lookup(name) for name in registry.available()})
+    for path in {path.resolve(): path for path in files}.values():
+        catalog.add_file(path)
+    return catalog
+
+
+def load_plugins(files: Iterable[Path | str] = ()) -> list[str]:
+    """Make installed plugins and these files' fitters known to ``fitters.fit``.
+
+    Returns the names that the files register. A broken plugin gets a warning.
+    """
+    catalog = open_catalog(Path(file).expanduser() for file in files)
+    for name in catalog.files:
+        registry.add(catalog.fitters[name])
+    return list(catalog.files)
+
+
+def _load_entry_point(entry_point: EntryPoint) -> None:
+    try:
+        with new_fitters() as added, redirect_stdout(sys.stderr):
+            target = entry_point.load()
+            functions = [registry.lookup(name).function for name in registry.available()]
+            if callable(target) and target not in functions:
+                register(entry_point.name)(target)
+    except (Exception, SystemExit) as error:
+        package = entry_point.dist.name if entry_point.dist else entry_point.module
+        logger.warning(
+            "The plugin '%s' of the installed package %s is left out: %s",
+            *(entry_point.name, package, _describe(error, None)),
+        )
+        return
+    for fitter in added:
+        registry.add(fitter)
+
+
+def _describe(error: BaseException, folder: Path | None) -> str:
+    """The error in one line, with the last place in the plugin's folder that it passed."""
+    frames = traceback.extract_tb(error.__traceback__)
+    own = [frame for frame in frames if Path(frame.filename).parent == folder]
+    place = f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""
+    return f"{type(error).__name__}: {error}{place}"

@@ -1,0 +1,93 @@
+"""A fitter in a form that another process, on any machine, can load."""
+
+import inspect
+import pickle
+import sys
+from dataclasses import dataclass, replace
+from pathlib import Path
+from types import ModuleType
+
+from benchmarks.digest import digest
+from benchmarks.errors import UsageError
+from benchmarks.plugins.files import PluginFile
+from benchmarks.plugins.sources import data_files, fingerprint, source_closure
+from fitters import registry
+from fitters.fitter import Fitter
+
+# What every built-in fitter imports in order to register and to return its result. Following
+# their imports would tie each fitter to the whole library.
+_SCAFFOLDING = ("fitters", "fitters.registry", "fitters.ellipsoid", "fitters.errors")
+
+
+@dataclass(frozen=True)
+class PortableFitter:
+    name: str
+    fingerprint: str  # of the code that decides its fits
+    trusted: bool
+    carrier: PluginFile | bytes | None  # a file, a pickle, or nothing for a built-in
+
+    @property
+    def sandbox(self) -> str:
+        """The built-in fitters share a process; a plugin shares its with no other fitter."""
+        return "" if self.trusted else f"{self.name} {self.fingerprint}"
+
+    def load(self) -> Fitter:
+        if isinstance(self.carrier, PluginFile):
+            return {fitter.name: fitter for fitter in self.carrier.execute()}[self.name]
+        if self.carrier is not None:
+            return pickle.loads(self.carrier)
+        return registry.lookup(self.name)
+
+    def matches_installed_code(self) -> bool:
+        """False if this process's copy of a built-in is not the one that was asked for."""
+        if self.carrier is not None:
+            return True
+        known = self.name in registry.available()
+        return known and make_portable(self.load()).fingerprint == self.fingerprint
+
+
+def make_portable(fitter: Fitter, file: PluginFile | None = None) -> PortableFitter:
+    if file is not None:
+        return PortableFitter(fitter.name, fingerprint(file.sources, fitter.name), False, file)
+    module = inspect.getmodule(fitter.function)
+    if module is not None and module.__name__.startswith("fitters."):
+        code = package_fingerprint(module, fitter.name)
+        return PortableFitter(fitter.name, code, fitter.trusted, None)
+    pickled = _pickle(fitter)
+    importable = module is not None and module.__name__ != "__main__" and _has_file(module)
+    name = getattr(fitter.function, "__qualname__", "")
+    if module is not None and importable and getattr(module, name, None) is fitter.function:
+        return PortableFitter(fitter.name, package_fingerprint(module, fitter.name), False, pickled)
+    # Defined in a notebook, a script or another function: the pickle holds its code.
+    return PortableFitter(fitter.name, digest(pickled), False, pickled)
+
+
+def package_fingerprint(module: ModuleType, fitter: str = "") -> str:
+    """Of a module and what it imports from its own top-level package."""
+    top = module.__name__.partition(".")[0]
+    path = Path(str(module.__file__))
+    root = path.parents[module.__name__.count(".") + (path.name == "__init__.py")]
+    sources = source_closure(
+        module.__name__,
+        path,
+        root,
+        lambda name: name.partition(".")[0] == top and name not in _SCAFFOLDING,
+    )
+    code = fingerprint(sources | (data_files(sources) if top == "fitters" else {}), fitter)
+    return digest(code, getattr(sys.modules[top], "__version__", None))
+
+
+def _has_file(module: ModuleType) -> bool:
+    return Path(getattr(module, "__file__", None) or "").is_file()
+
+
+def _pickle(fitter: Fitter) -> bytes:
+    import cloudpickle
+
+    try:
+        return cloudpickle.dumps(replace(fitter))  # a copy has no cached properties
+    except (pickle.PicklingError, TypeError, ValueError) as error:
+        raise UsageError(
+            f"Fitter '{fitter.name}' cannot be sent to worker processes ({error}). "
+            "Put it in a file and name that in `plugins`."
+        ) from None

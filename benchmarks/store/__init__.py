@@ -1,0 +1,1 @@
+"""The results folder: choosing it, locking it, and writing to it safely."""

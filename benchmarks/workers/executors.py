@@ -1,0 +1,79 @@
+"""Spread work over hosts with joblib: on this machine, or on a Dask cluster."""
+
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
+from typing import Any, Protocol, TypeVar
+
+import joblib
+
+from benchmarks.config.schema import ExecutorConfig
+from benchmarks.workers.jobs import Outcome, Work
+from benchmarks.workers.pool import HostPool
+
+AnyWork = TypeVar("AnyWork", bound=Work)
+Receiver = Callable[[AnyWork, list[Outcome]], None]
+
+
+class Executor(Protocol):
+    def run(self, works: Sequence[AnyWork], receive: Receiver[AnyWork]) -> None:
+        """Call ``receive``, in this thread, as each piece of work finishes."""
+
+
+def open_executor(config: ExecutorConfig, n_jobs: int) -> AbstractContextManager[Executor]:
+    if config.address is None:
+        return local_executor(n_jobs)
+    from benchmarks.workers.cluster import cluster_executor
+
+    return cluster_executor(config)
+
+
+def count_jobs(n_jobs: int) -> int:
+    """-1 is every core, -2 all but one, and so on."""
+    return n_jobs if n_jobs > 0 else max(1, joblib.cpu_count() + 1 + n_jobs)
+
+
+@contextmanager
+def local_executor(n_jobs: int) -> Iterator[Executor]:
+    with HostPool() as pool:
+        yield _LocalExecutor(pool, count_jobs(n_jobs))
+
+
+class _LocalExecutor:
+    """joblib's threads only wait for hosts. Its own processes could not survive a crash."""
+
+    def __init__(self, pool: HostPool, n_jobs: int) -> None:
+        self._pool = pool
+        self._n_jobs = n_jobs
+
+    def run(self, works: Sequence[AnyWork], receive: Receiver[AnyWork]) -> None:
+        if works:
+            self._pool.start(self._n_jobs)
+            run_parallel(
+                self._pool.perform, works, receive, backend="threading", n_jobs=self._n_jobs
+            )
+
+
+def run_parallel(
+    perform: Callable[[Work], list[Outcome]],
+    works: Sequence[AnyWork],
+    receive: Receiver[AnyWork],
+    **settings: Any,
+) -> None:
+    parallel = joblib.Parallel(return_as="generator_unordered", batch_size=1, **settings)
+    results = parallel(
+        joblib.delayed(_numbered)(perform, number, work) for number, work in enumerate(works)
+    )
+    try:
+        for number, outcomes in results:
+            receive(works[number], outcomes)
+    finally:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # joblib remarks on the tasks that an error cancels
+            results.close()
+
+
+def _numbered(
+    perform: Callable[[Work], list[Outcome]], number: int, work: Work
+) -> tuple[int, list[Outcome]]:
+    return number, perform(work)

@@ -1,0 +1,28 @@
+# The defaults of every experiment. docs/experiments.md describes each key.
+# The data keys (p, n, tau, noise, axis_ratio, ...) default to those of simulation.Scenario.
+defaults:
+  - _self_
+  - executor: local
+
+name: null # the experiment file's name
+title: null
+kind: sweep
+
+seed: 0
+trials: 1000
+fitters: [ctef, sod, fc, book, taubin, hes, cadmm]
+options: {}
+plugins: []
+cases: {}
+
+n_jobs: -1
+timeout: 30 # seconds a fit; null for no limit
+out: null # a folder under results/
+
+report:
+  offset_cutoff: null
+  shape_cutoff: null
+  bound: false
+
+study: null
+settings: {}

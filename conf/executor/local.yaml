@@ -1,0 +1,3 @@
+# Worker processes on this machine. Setting an address switches to Dask.
+backend: local
+address: null
