@@ -7,8 +7,9 @@
 from fitters import methods as methods  # importing registers the built-in fitters
 from fitters.ellipsoid import Ellipsoid
 from fitters.errors import FailureReason, FitError, PointsError
-from fitters.measures import offset_error, shape_error
+from fitters.measures import lpq_error, offset_error, shape_error
 from fitters.registry import available, fit, register
+from fitters.subspace import fit_subspace
 
 __all__ = [
     "Ellipsoid",
@@ -17,6 +18,8 @@ __all__ = [
     "PointsError",
     "available",
     "fit",
+    "fit_subspace",
+    "lpq_error",
     "offset_error",
     "register",
     "shape_error",

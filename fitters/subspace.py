@@ -1,0 +1,169 @@
+"""Fit a k-dimensional ellipsoid in p dimensions, on k principal components of the points.
+
+The points are projected on the components, fitted there by any method, and the fit is placed
+back in the p dimensions (Melikechi and Dunson, arXiv:2304.10630, section "Applications").
+"""
+
+import itertools
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fitters.arrays import Array
+from fitters.ellipsoid import Ellipsoid
+from fitters.errors import FitError, OptionError, PointsError
+from fitters.fitter import Fitter
+from fitters.measures import lpq_error
+from fitters.numerics.frame import MAX_AXIS_RATIO
+from fitters.points import MAX_DIMENSION, as_float_array, minimum_points
+from fitters.registry import DEFAULT_METHOD, lookup
+
+# A search fits every subset of k components. This admits k = 2 at p = 141, and k = 3 at p = 40.
+MAX_SUBSETS = 10_000
+
+Components = Iterable[int] | Literal["search"] | None
+
+
+class PrincipalComponents(NamedTuple):
+    """The mean, and as columns the directions in which the points vary, by falling variance."""
+
+    mean: Array
+    directions: Array
+
+    def scores(self, points: Array, components: Iterable[int]) -> Array:
+        """The points' coordinates along these components."""
+        return (points - self.mean) @ self.directions[:, list(components)]
+
+
+def fit_subspace(
+    points: ArrayLike,
+    k: int,
+    method: str = DEFAULT_METHOD,
+    *,
+    components: Components = None,
+    **options: Any,
+) -> Ellipsoid:
+    """Fit an ellipsoid with k semi-axes to n × p points, on k of their principal components.
+
+    ``components`` is None for the first k, their indices counted from 0, or "search" for the
+    subset whose fit has the lowest ℓ₂,₂ loss. The result has a p × k shape matrix, and
+    ``diagnostics["components"]`` names the subset. Errors are those of ``fit``.
+    """
+    fitter = lookup(method)
+    fitter.check_options(options)
+    array = _checked_points(points, k)
+    principal = principal_components(array)
+    subsets = _subsets(components, int(k), principal.directions.shape[1])
+    if len(subsets) == 1:
+        return _fit_on(array, principal, subsets[0], fitter, options)
+
+    best, lowest, failure = None, math.inf, None
+    for subset in subsets:
+        try:
+            fit = _fit_on(array, principal, subset, fitter, options)
+        except FitError as error:
+            failure = error
+            continue
+        if (loss := lpq_error(fit, array)) < lowest or best is None:
+            best, lowest = fit, loss
+    if best is None:
+        assert failure is not None
+        raise FitError(failure.reason, f"No subset of components gave a fit. {failure}")
+    return best
+
+
+def principal_components(points: Array) -> PrincipalComponents:
+    """Of finite points. Directions whose spread is lost in rounding are left out."""
+    n, p = points.shape
+    mean = points[0] + (points - points[0]).mean(axis=0)  # keeps the digits of a far, small shape
+    centred = points - mean
+    unit = max(centred.max(), -centred.min())
+    if unit < 1e-300:
+        return PrincipalComponents(mean, np.empty((p, 0)))
+    centred /= unit  # so that squares stay in range
+    if n >= p:
+        variances, directions = np.linalg.eigh(centred.T @ centred)
+        variances, directions = variances[::-1], directions[:, ::-1]
+    else:
+        _, spreads, rows = np.linalg.svd(centred, full_matrices=False)
+        variances, directions = spreads**2, rows.T
+    rounding = 4e-16 * np.abs(mean).max() / unit
+    directions = directions[:, variances > max(variances[0] / MAX_AXIS_RATIO**2, n * rounding**2)]
+    # A component has no sign; making its largest entry positive gives one answer everywhere.
+    largest = directions[np.abs(directions).argmax(axis=0), np.arange(directions.shape[1])]
+    return PrincipalComponents(mean, directions * np.sign(largest))
+
+
+def _fit_on(
+    points: Array,
+    principal: PrincipalComponents,
+    subset: tuple[int, ...],
+    fitter: Fitter,
+    options: Mapping[str, Any],
+) -> Ellipsoid:
+    fit = fitter.fit(principal.scores(points, subset), options)
+    basis = principal.directions[:, list(subset)]
+    return Ellipsoid(
+        principal.mean + basis @ fit.center,
+        basis @ fit.shape_matrix,
+        {**fit.diagnostics, "components": subset},
+    )
+
+
+def _checked_points(points: ArrayLike, k: int) -> Array:
+    array = as_float_array(points)
+    if array.ndim != 2 or array.shape[1] < 2:
+        raise PointsError(
+            f"Points must be an n × p array, a row a point, with p ≥ 2; got shape {array.shape}."
+        )
+    n, p = array.shape
+    highest = min(p, MAX_DIMENSION)
+    if not _is_integer(k) or not 2 <= k <= highest:
+        raise OptionError(
+            f"The ellipsoid's dimension must be a whole number from 2 to {highest}, not {k!r}."
+        )
+    if n < minimum_points(k):
+        raise PointsError(
+            f"Too few points: an ellipsoid with {k} axes needs at least {minimum_points(k)}, "
+            f"and there are {n}."
+        )
+    if len(rows := np.flatnonzero(~np.isfinite(array).all(axis=1))):
+        raise PointsError(
+            f"Row {rows[0]} (counted from 0) is the first of {len(rows)} with NaN or infinity. "
+            "The points must be finite: remove those rows."
+        )
+    return array
+
+
+def _subsets(components: Components, k: int, rank: int) -> list[tuple[int, ...]]:
+    """The subsets to try, among the `rank` components along which the points vary."""
+    if rank < k:
+        causes = {0: "are all identical", 1: "are collinear"}
+        remedy = f"Fit with dimension {rank}." if rank >= 2 else "They determine no ellipsoid."
+        raise PointsError(
+            f"The points {causes.get(rank, f'span only {rank} dimensions, not {k}')}. {remedy}"
+        )
+    if components is None:
+        return [tuple(range(k))]
+    if isinstance(components, str) and components == "search":
+        if math.comb(rank, k) > MAX_SUBSETS:
+            raise OptionError(
+                f"A search for {k} of {rank} components has more subsets than the limit of "
+                f"{MAX_SUBSETS:,}. Name the components, or first reduce the points with PCA."
+            )
+        return list(itertools.combinations(range(rank), k))
+    indices = list(components) if isinstance(components, Iterable) else []
+    valid = all(_is_integer(index) and 0 <= int(index) < rank for index in indices)
+    if not valid or len(indices) != k or len(set(indices)) != k:
+        raise OptionError(
+            f"components must be None, 'search' or {k} different indices from 0 to {rank - 1} "
+            f"(the points vary in {rank} directions), not {components!r}."
+        )
+    return [tuple(int(index) for index in indices)]
+
+
+def _is_integer(value: object) -> bool:
+    return isinstance(value, int | np.integer) and not isinstance(value, bool)
