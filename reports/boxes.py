@@ -10,7 +10,7 @@ from fitters.arrays import Array
 from reports.quantiles import ordered, quantiles
 
 SMALLEST_ERROR = 1e-17  # where a logarithmic axis puts an error of exactly zero
-_LINEAR_SPAN = 50
+_LINEAR_SPAN = 500
 _ROUND_NUMBERS = (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)
 
 
@@ -42,24 +42,26 @@ def box_of(errors: Array) -> Box | None:
 
 
 def needs_log_axis(boxes: Sequence[Box], cutoff: float | None) -> bool:
-    """Whether a linear axis would flatten some fitter's box to a line."""
+    """Whether no linear axis could show these fitters side by side."""
     medians = [max(box.median, SMALLEST_ERROR) for box in boxes if math.isfinite(box.median)]
     if not medians:
         return False
-    if cutoff is not None:
-        return cutoff > 20 * _LINEAR_SPAN * min(medians)
-    return max(medians) > _LINEAR_SPAN * min(medians)
+    return (cutoff or max(*medians, default_cutoff(boxes))) > _LINEAR_SPAN * min(medians)
 
 
 def default_cutoff(boxes: Sequence[Box], logarithmic: bool = False) -> float:
     """Three times the fitters' typical upper quartile, or more if a median needs the room.
 
-    The rule knows no fitter by name or position, and every finite median is below the cut-off.
+    The rule knows no fitter by name or position. A linear axis does not stretch for a median so
+    far out that the other boxes would be flattened.
     """
     quartiles = [box.q75 for box in boxes if math.isfinite(box.q75)]
     medians = [box.median for box in boxes if math.isfinite(box.median)]
-    typical = float(np.median(quartiles)) if quartiles else 0.0
-    wanted = max(3 * typical, (3 if logarithmic else 1.25) * max(medians, default=0.0))
+    typical = float(np.median(quartiles or medians or [0]))
+    if logarithmic:
+        wanted = 3 * max([typical, *medians])
+    else:
+        wanted = max([3 * typical, *(1.25 * m for m in medians if m <= 6 * typical)])
     if wanted == 0:
         return 1.0
     power = math.floor(math.log10(wanted))

@@ -46,11 +46,8 @@ def boxplot_figures(results: Results) -> list[SavedFigure]:
     design = results.design
     panels = {measure: measure_panels(results, measure) for measure in MEASURES}
     pages = [
-        (
-            boxplot_figure(design, cells, panels),
-            _caption(design, [panels[measure][cell] for measure in MEASURES for cell in cells]),
-        )
-        for cells in _pages(design)
+        (boxplot_figure(design, cells, panels), _caption(design, cells, panels))
+        for cells in figure_cells(design)
     ]
     return save_figures(pages, results.folder, "boxplots")
 
@@ -71,7 +68,7 @@ def measure_panels(results: Results, measure: str) -> list[Panel]:
     ]
 
 
-def _pages(design: Design) -> list[Sequence[int]]:
+def figure_cells(design: Design) -> list[Sequence[int]]:
     """The cells of each figure. Those of a grid differ in its last variable alone."""
     most = max(1, min(5, int((PAGE_WIDTH - 0.3) / (0.42 + _BOX_ROOM * len(design.entrants)))))
     columns = design.naming_columns
@@ -137,10 +134,12 @@ def _draw_panel(ax: Axes, panel: Panel, colors: Sequence[str]) -> None:
         left, right = x - _HALF_WIDTH, x + _HALF_WIDTH
         bodies.append([(left, q25), (right, q25), (right, q75), (left, q75)])
         edges.append(colors[x])
-        whiskers += [[(x, low), (x, q25)], [(x, q75), (x, high)]]
         whiskers += [[(x - _HALF_WIDTH / 2, y), (x + _HALF_WIDTH / 2, y)] for y in (low, high)]
+        whiskers += [[(x, low), (x, q25)], [(x, q75), (x, high)]]
         if box.median <= cutoff:
             medians.append([(left, median), (right, median)])
+        else:
+            ax.plot(x, 0.965, "^", color=MEDIAN_COLOR, transform=ax.get_xaxis_transform(), zorder=3)
         fliers += [(x, y) for y in _fliers(box, panel)]
     faces = [lighter(color, 0.55) for color in edges]
     ax.plot(*np.reshape(fliers, (-1, 2)).T, ".", color="#777777", markersize=1.8, mew=0)
@@ -175,15 +174,19 @@ def _draw_counts(ax: Axes, panel: Panel, upright: bool) -> None:
                 label.set_fontsize(_COUNT_SIZE - 1)
 
 
-def _caption(design: Design, panels: Sequence[Panel]) -> str:
-    fixed = design.fixed_settings()
+def _caption(design: Design, cells: Sequence[int], by_measure: dict[str, list[Panel]]) -> str:
+    panels = [by_measure[measure][cell] for measure in MEASURES for cell in cells]
+    fixed, cases = design.fixed_settings(), design.case_settings(cells)
+    where = (f" at {fixed}" if fixed else "") + (f" ({cases})" if cases else "")
     sentences = [
-        f"Offset and shape errors{f' at {fixed}' if fixed else ''}.",
+        f"Offset and shape errors{where}.",
         "Orange lines are medians, boxes span the quartiles, and whiskers reach 1.5 times the "
         "interquartile range. Each panel has its own axis, which ends at the cut-off. "
         "Red numbers count the fits that failed or passed it. A failed fit is an infinite error "
         "in the quartiles too.",
     ]
+    if any(box and box.median > panel.cutoff for panel in panels for box in panel.boxes):
+        sentences.append("An orange triangle is a median beyond the cut-off.")
     if any(panel.logarithmic for panel in panels):
         sentences.append("An axis is logarithmic where a linear one would flatten some boxes.")
     if any(box is None for panel in panels for box in panel.boxes):

@@ -22,11 +22,12 @@ def write_csv(frame: pd.DataFrame, path: Path) -> None:
 
 def read_csv(path: Path) -> pd.DataFrame:
     """A fitter labelled "NA" or "1" keeps its label."""
+    numeric = [name for name in pd.read_csv(path, nrows=0).columns if name not in _TEXT_COLUMNS]
     return pd.read_csv(
         path,
         converters=dict.fromkeys(_TEXT_COLUMNS, from_spreadsheet_text),
         keep_default_na=False,
-        na_values={name: [""] for name in pd.read_csv(path, nrows=0) if name not in _TEXT_COLUMNS},
+        na_values={name: [""] for name in numeric},
     )
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator, FuncFormatter, NullLocator
+from matplotlib.transforms import ScaledTranslation
 
 from reports.design import Design
 from reports.labels import variable_name, variable_value
@@ -44,19 +45,23 @@ def spans_decades(values: Sequence[float]) -> bool:
 
 
 def draw_curves(ax: Axes, design: Design, rows: pd.DataFrame) -> None:
-    """`rows` has entrant, x, y, low and high. A cross on the top edge is an infinite y."""
-    for number, (key, entrant) in enumerate(design.entrants.items()):
+    """`rows` has entrant, x, y, low and high. A cross above the axes is an infinite y."""
+    lost = list(rows.loc[np.isinf(rows["y"]), "entrant"].unique())
+    for key, entrant in design.entrants.items():
         own = rows[rows["entrant"] == key].sort_values("x")
         x, y, low, high = (own[name].to_numpy(float) for name in ("x", "y", "low", "high"))
         style = entrant.style
         ax.plot(x, np.where(np.isinf(y), np.nan, y), color=style.color, marker=style.marker)
         known = np.isfinite(low) & np.isfinite(high)
         ax.fill_between(x, low, high, where=known, color=style.color, alpha=0.18, linewidth=0)
-        if np.isinf(y).any():
-            lost = x[np.isinf(y)]
-            height = np.full(len(lost), 1 - 0.012 * number)  # so that none hides another
-            (marks,) = ax.plot(lost, height, "x", transform=ax.get_xaxis_transform(), clip_on=False)
-            marks.set(color=style.color, markersize=4.5)
+        if key in lost:
+            # Above the axis, where it cannot be read as a value, and beside the others' marks.
+            shift = (0.045 * (lost.index(key) - (len(lost) - 1) / 2), 0.05)
+            place = ax.get_xaxis_transform() + ScaledTranslation(*shift, ax.figure.dpi_scale_trans)
+            at = x[np.isinf(y)]
+            (marks,) = ax.plot(at, np.ones(len(at)), "x", transform=place, clip_on=False)
+            marks.set(color=style.color, markersize=3.5)
+            ax.update_datalim([(value, 1) for value in at], updatey=False)
 
 
 def finish_axes(ax: Axes, column: str, values: Sequence[float]) -> None:

@@ -80,6 +80,14 @@ class Design:
         fixed = [name for name in self.cell_columns if name not in (*self.swept, "case")]
         return ", ".join(self.settings(0, [c for c in fixed if self.cells[0][c] is not None]))
 
+    def case_settings(self, cells: Sequence[int]) -> str:
+        """What the names of these cells' cases stand for."""
+        hidden = [column for column in self.swept if column not in self.naming_columns]
+        meanings = (
+            f"{self.cells[i]['case']}: {', '.join(self.settings(i, hidden))}" for i in cells
+        )
+        return "; ".join(dict.fromkeys(meanings)) if hidden else ""
+
     def _entrant(self, variant: dict[str, Any], variants: list[dict[str, Any]]) -> Entrant:
         fitter = variant["fitter"]
         options = {name: variant[name] for name in self.option_columns if variant[name] is not None}

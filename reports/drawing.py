@@ -21,7 +21,8 @@ from fitters.arrays import Array
 from reports.style import PAGE_WIDTH, POINT_COLOR, TRUTH_COLOR
 from reports.text import plot_text
 
-_ANGLES = np.linspace(0, 2 * np.pi, 121)
+# Fine enough that the tip of a huge ellipse, which may be all that is in view, looks smooth.
+_ANGLES = np.linspace(0, 2 * np.pi, 1441)
 _CIRCLE = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
 _MAX_POINTS = 20_000
 _MAX_PROJECTIONS = 6
@@ -65,7 +66,7 @@ def wire_frame(ellipsoid: Ellipsoid) -> list[Array]:
     axes = ellipsoid.directions * ellipsoid.semi_axes
     if axes.shape[1] < 3:
         return [_CIRCLE[:, : axes.shape[1]] @ axes.T + ellipsoid.center]
-    cos, sin = _CIRCLE.T
+    cos, sin = _CIRCLE[::12].T
     parallels = [
         np.column_stack([np.full_like(cos, np.cos(t)), np.sin(t) * cos, np.sin(t) * sin])
         for t in np.linspace(0, np.pi, 9)[1:-1]
@@ -101,7 +102,7 @@ def draw_points(ax: Axes, points: Array, view: Array | None = None, **style: Any
     shown = np.asarray(points)[::step]
     if ax.name != "3d":
         shown = shown @ (default_view(shown.shape[1]) if view is None else view)
-    if np.ndim(style.get("c")) and len(style["c"]) == len(points):
+    if np.ndim(style.get("c", 0)) and len(style["c"]) == len(points):
         style["c"] = style["c"][::step]
     defaults: dict[str, Any] = {
         "s": float(np.clip(1200 / max(len(shown), 1), 1, 7)),

@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -99,7 +100,7 @@ def _limit_view(ax: Axes, center: Array, reach: float) -> None:
     """Show everything within reach of the centre, at one scale in both directions."""
     low = np.maximum(ax.dataLim.min, center - reach)
     high = np.minimum(ax.dataLim.max, center + reach)
-    box = ax.get_position(original=True).size * ax.figure.bbox.size
+    box = np.multiply(ax.get_position(original=True).size, ax.figure.bbox.size)
     half = 0.53 * box * ((high - low) / box).max()
     (left, bottom), (right, top) = (low + high) / 2 - half, (low + high) / 2 + half
     ax.set(aspect="auto", xlim=(left, right), ylim=(bottom, top))
@@ -111,11 +112,10 @@ def failure_sections(results: Results) -> list[Section]:
     failed = design.fits[~design.fits["status"].isin(["ok", NOT_APPLICABLE])]
     if failed.empty:
         return []
-    counts = failed.groupby(["fitter", "status"], observed=True).size()
     rows, listings = [], []
     for label, style in design.styles.items():
         messages = results.manifest["first_errors"].get(label, {})
-        for status, count in (counts[label] if label in counts else {}).items():
+        for status, count in Counter(failed["status"][failed["fitter"] == label]).most_common():
             rows.append((style.name, status, count))
             if message := messages.get(status):
                 title = f"{style.name}: the first {status}"

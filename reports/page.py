@@ -22,6 +22,7 @@ def write_page(path: Path, title: str, sections: Sequence[Section], subtitle: st
         lstrip_blocks=True,
     )
     environment.filters["embedded"] = _embedded
+    environment.filters["shown_width"] = _shown_width
     page = environment.get_template("page.html").render(
         title=title, subtitle=subtitle, sections=sections, max_rows=MAX_ROWS
     )
@@ -30,3 +31,10 @@ def write_page(path: Path, title: str, sections: Sequence[Section], subtitle: st
 
 def _embedded(png: Path) -> str:
     return "data:image/png;base64," + base64.b64encode(png.read_bytes()).decode()
+
+
+def _shown_width(png: Path) -> int:
+    """In proportion to the image, so that text has one size in small figures and large."""
+    with png.open("rb") as file:
+        header = file.read(20)
+    return round(int.from_bytes(header[16:]) * 2 / 3)

@@ -1,6 +1,7 @@
 """The time that a fit takes: tables, and a log-log plot."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -50,11 +51,11 @@ def _table(
     write: Callable[[Any], str],
 ) -> Table:
     design = results.design
-    implementations = {f["label"]: f["implementation"] for f in results.manifest["fitters"]}
+    implementations = _implementations(results)
     found = {(r["entrant"], r["cell"]): write(r) for r in summary.to_dict("records") if r["trials"]}
     cells = range(len(design.cells))
     rows = [
-        [entrant.style.name, implementations[entrant.fitter] or "not stated"]
+        [entrant.style.name, implementations[entrant.fitter]]
         + [found.get((key, cell), "n/a") for cell in cells]
         for key, entrant in design.entrants.items()
     ]
@@ -63,6 +64,11 @@ def _table(
     columns = [*design.cell_columns, "fitter", *design.option_columns, "implementation"]
     columns += ["trials", "failures", *(f"{s}_ms" for s in _STATISTICS)]
     return save_table(frame, results.folder, *name_and_caption, data=data[columns])
+
+
+def _implementations(results: Results) -> dict[str, str]:
+    stated = {f["label"]: f["implementation"] or "not stated" for f in results.manifest["fitters"]}
+    return {label: "compiled, Numba" if text == "Numba" else text for label, text in stated.items()}
 
 
 def _headings(design: Design) -> list[str]:
@@ -81,7 +87,11 @@ def _figures(results: Results, summary: pd.DataFrame) -> list[SavedFigure]:
     column = abscissa.column
     rows = summary.rename(columns={"median_ms": "y", "q25_ms": "low", "q75_ms": "high"})
     rows["x"] = [design.cells[cell][column] for cell in rows["cell"]]
-    legend = [legend_line(entrant.style) for entrant in design.entrants.values()]
+    implementations = _implementations(results)
+    legend = [
+        legend_line(replace(e.style, name=f"{e.style.name} ({implementations[e.fitter]})"))
+        for e in design.entrants.values()
+    ]
     caption = f"Median time of a fit against {variable_name(column)}. Bands span the quartiles."
     figures = []
     for runs in even_chunks(abscissa.runs, 2):

@@ -44,7 +44,7 @@ def sensitivity_section(results: Results) -> Section:
             for ax, measure in zip(column, MEASURES, strict=True):
                 for curve in curves:
                     _draw_mean(ax, curve, rows, measure)
-            set_title(column[0], _cell_title(results, cell), 22, pad=12)
+            set_title(column[0], _cell_title(results, cell), 24, pad=12)
             _note_failures(column[0], rows)
         _finish(axes, "Mean", name, ticks)
         caption = (
@@ -143,7 +143,7 @@ def _draw_bands(ax: Axes, curve: Curve, rows: pd.DataFrame, measure: str) -> Non
 def _cell_title(results: Results, cell: int) -> list[str]:
     case = results.design.cells[cell].get("case", "")
     ranges = [
-        f"{variable_name(name)} {variable_value(name, low)} to {variable_value(name, high)}"
+        f"{variable_name(name)}: {variable_value(name, low)} to {variable_value(name, high)}"
         for name, (low, high) in results.manifest["drawn"].get(case, {}).items()
     ]
     return [", ".join(ranges) or results.design.cell_name(cell)]

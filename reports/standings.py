@@ -8,11 +8,11 @@ from reports.results import Results
 from reports.sections import Section, Table, save_table
 
 _LEADERBOARD = (
-    "A place is 1 plus the number of fitters that are significantly better on the same trials "
-    "(sign test over all cells, Holm-corrected, at 5%), and = marks a shared place. A fitter wins "
-    "a trial if one of its two errors is lower and neither is higher. The win rate is against all "
-    "the others, with a tie as half a win. Offset / best and shape / best are the median error "
-    "over the cell's lowest, as a geometric mean over the cells."
+    "In order of win rate against all the others, with a tie as half a win. A fitter wins a trial "
+    "if one of its two errors is lower and neither is higher. It shares the place above it (=) "
+    "unless a holder of that place is significantly better (sign test over all cells, "
+    "Holm-corrected, at 5%). Offset / best and shape / best are the median error over the cell's "
+    "lowest, as a geometric mean over the cells."
 )
 _PAIRS = (
     "Every fitter sees the same points, so two can be compared trial by trial. A failed fit loses "
@@ -36,7 +36,7 @@ def leaderboard_section(results: Results) -> Section:
             "Failed": board["failure_rate"].map(percent),
         }
     )
-    text = f"Over {counted(len(design.cells), 'cell')}, each with equal weight."
+    text = f"All the trials of {counted(len(design.cells), 'cell')}, pooled."
     if (board["cells"] < len(design.cells)).any():
         frame["Cells"] = board["cells"]
         text += " A fitter is compared only in the cells where it applies."

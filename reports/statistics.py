@@ -26,7 +26,8 @@ def statistics_section(results: Results) -> Section:
     def table(name: str, caption: str, shown: dict[str, pd.Series], pattern: str) -> Table:
         data = summary[keys].join(summary.filter(regex=pattern))
         frame = names.assign(**shown)
-        return save_table(frame, results.folder, name, caption, data=data, folded=len(frame) > 40)
+        folded = name == "tails" or len(frame) > 40
+        return save_table(frame, results.folder, name, caption, data=data, folded=folded)
 
     medians = {
         f"{m.capitalize()} error": _with_interval(summary, f"{m}_median", f"{m}_median", number)
@@ -56,5 +57,7 @@ def statistics_section(results: Results) -> Section:
 def _with_interval(
     summary: pd.DataFrame, column: str, stem: str, write: Callable[[float], str]
 ) -> pd.Series:
-    value, low, high = (summary[name].map(write) for name in (column, f"{stem}_low", f"{stem}_high"))
+    value, low, high = (
+        summary[name].map(write) for name in (column, f"{stem}_low", f"{stem}_high")
+    )
     return value.astype(str) + " [" + low.astype(str) + ", " + high.astype(str) + "]"

@@ -1,9 +1,9 @@
 """The short table that ends a run."""
 
+import math
 from collections.abc import Callable
 from pathlib import Path
 
-import pandas as pd
 from rich import box
 from rich.cells import cell_len
 from rich.console import Console
@@ -33,14 +33,12 @@ def print_summary(folder: Path) -> None:
         return
     console = Console(highlight=False)
     design = results.design
-    headings = [
-        "\n".join(shortened(line, 24) for line in design.settings(cell))
-        for cell in range(min(len(design.cells), _MAX_CELLS))
-    ]
+    headings = [_heading(design.settings(i)) for i in range(min(len(design.cells), _MAX_CELLS))]
     rows = _rows(results, len(headings))
     label_width = max(cell_len(label) for label, _ in rows)
-    column_width = max(8, *(cell_len(line) for text in headings for line in text.split("\n"))) + 3
-    across = max(1, (console.width - label_width - 2) // column_width)
+    texts = [*"\n".join(headings).split("\n"), *(value for _, row in rows for value in row)]
+    column_width = 3 + max(map(cell_len, texts))
+    across = max(1, (console.width - label_width) // column_width)
 
     def text(content: str, style: str = "") -> Text:
         """Never markup, and never a character that the terminal cannot encode."""
@@ -60,6 +58,12 @@ def print_summary(folder: Path) -> None:
         console.print(f"The first {_MAX_CELLS} of {len(design.cells)} cells; summary.csv has all.")
 
 
+def _heading(settings: list[str]) -> str:
+    """Narrow, so that many cells fit across. A long name goes above its value."""
+    split = (text.split(" = ", 1) if len(text) > 12 else [text] for text in settings)
+    return "\n".join(shortened(line, 16) for lines in split for line in lines)
+
+
 def _rows(results: Results, cells: int) -> list[tuple[str, list[str]]]:
     """Labels with their values. A block's title has none."""
     summary = results.derived("summary").set_index(["entrant", "cell"])
@@ -71,7 +75,7 @@ def _rows(results: Results, cells: int) -> list[tuple[str, list[str]]]:
     for title, column, write in [*blocks, _FAILED]:
         rows.append((title, []))
         for entrant in entrants:
-            values = [summary[column].get((entrant.key, cell)) for cell in range(cells)]
-            shown = ["n/a" if pd.isna(value) else write(value) for value in values]
+            values = [summary[column].get((entrant.key, cell), math.nan) for cell in range(cells)]
+            shown = ["n/a" if math.isnan(value) else write(value) for value in values]
             rows.append((f"  {shortened(entrant.style.name, 32)}", shown))
     return rows

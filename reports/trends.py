@@ -29,11 +29,11 @@ def trend_figures(results: Results) -> list[SavedFigure]:
     legend = [legend_line(entrant.style) for entrant in design.entrants.values()]
     caption = (
         f"Median errors against {variable_name(column)}, with 95% bootstrap intervals. A cross "
-        "at the top marks an infinite median: at least half of the fits failed."
+        "above a panel marks an infinite median: at least half of the fits failed."
     )
     if bounds:
         legend, caption = legend + bound_legend(), f"{caption} {BOUND_CAPTION}"
-    spacing = Spacing(height=2.2, between_columns=0.75, between_rows=0.7, right=0.2)
+    spacing = Spacing(height=2.2, between_columns=0.75, between_rows=0.8, right=0.2, top=0.34)
     figures = []
     for runs in even_chunks(abscissa.runs, _RUNS_IN_A_FIGURE):
         figure, axes = panel_grid((len(runs), 2), spacing, legend=legend)
@@ -45,7 +45,7 @@ def trend_figures(results: Results) -> list[SavedFigure]:
                 if measure == "offset":
                     _draw_bound(ax, x, [bounds.get(cell) for cell in run])
                 finish_axes(ax, column, x)
-                set_title(ax, [", ".join(design.settings(run[0], abscissa.facets))], 50)
+                set_title(ax, [", ".join(design.settings(run[0], abscissa.facets))], 50, pad=10)
         figures.append((figure, caption))
     return save_figures(figures, results.folder, "medians")
 

@@ -95,8 +95,8 @@ def _tested(pairs: pd.DataFrame) -> pd.DataFrame:
 
 
 def _duels(fits: pd.DataFrame, entrants: list[str]) -> Iterator[tuple[str, str, str, Duel]]:
-    wide = fits.pivot(index="trial", columns="entrant", values=[f"{m}_error" for m in MEASURES])
-    errors = [wide[f"{m}_error"].reindex(columns=entrants).to_numpy(float) for m in MEASURES]
+    wide = (fits.pivot(index="trial", columns="entrant", values=f"{m}_error") for m in MEASURES)
+    errors = [table.reindex(columns=entrants).to_numpy(float) for table in wide]
     for i, j in itertools.combinations(range(len(entrants)), 2):
         offset, shape = (_outcomes(table[:, i], table[:, j]) for table in errors)
         # A trial's two errors are dependent, so together they count once: a split is a tie.
