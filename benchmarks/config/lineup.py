@@ -80,7 +80,7 @@ class Contender:
             if default is inspect.Parameter.empty and key not in self.options:
                 raise UsageError(
                     f"Fitter '{self.name}' needs its option '{key}'. "
-                    f"Set it with options.{self.name}.{key}=VALUE."
+                    f"Give `run` options.{self.name}.{key}=VALUE, or `check` {key}=VALUE."
                 )
 
     def _key(self, options: Mapping[str, Any]) -> str:

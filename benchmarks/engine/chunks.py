@@ -42,6 +42,7 @@ class Chunk:
                 samples[trial].points,
                 samples[trial].truth,
                 keep_fit=self.keep_fits,
+                seeded=not variant.code.trusted,
                 warm_up=self.for_timing,
             )
             for trial, variant in self.order()

@@ -22,11 +22,14 @@ from benchmarks.store.environment import cpu_model, package_versions
 from benchmarks.store.rows import CellStore
 from benchmarks.workers.executors import Executor
 from benchmarks.workers.jobs import FATAL, Outcome, Status
+from fitters import FailureReason
 
 # A chunk is what an interruption loses and what the progress bar waits for.
 CHUNK_SECONDS = 0.5
 CHUNK_FITS = 2000
 CHUNK_COORDINATES = 2_000_000
+# Statuses that a user wants to hear of at once, unlike a fit that honestly found no ellipsoid.
+BUGS = (*FATAL, Status.ERROR, FailureReason.INVALID_RESULT, FailureReason.MODIFIED_INPUT)
 
 logger = logging.getLogger(__name__)
 
@@ -158,22 +161,13 @@ class Sweep:
         for (trial, variant), outcome in zip(chunk.order(), outcomes, strict=True):
             rows.append((variant.key, trial, outcome))
             self._screening.record(variant.key, (chunk.cell_number, trial), outcome.status)
-            if outcome.status in _BUGS and (variant.label, outcome.status) not in self._reported:
+            if outcome.status in BUGS and (variant.label, outcome.status) not in self._reported:
                 self._reported.add((variant.label, outcome.status))
                 logger.warning(
                     "'%s' has its first row with the status %s, in trial %d. %s",
-                    *(variant.label, outcome.status, trial, _gist(outcome)),
+                    *(variant.label, outcome.status, trial, outcome.gist),
                 )
         self.stores[chunk.cell_number].append(rows)
-
-
-# Statuses that a user wants to hear of at once, unlike a fit that honestly found no ellipsoid.
-_BUGS = frozenset({*FATAL, Status.ERROR, "invalid_result", "modified_input"})
-
-
-def _gist(outcome: Outcome) -> str:
-    lines = (outcome.message or "").splitlines() or [""]
-    return lines[-1] if lines[0].startswith("Traceback") else lines[0]
 
 
 def _timed_together(variants: list[Variant]) -> list[Variant]:

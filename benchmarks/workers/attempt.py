@@ -40,7 +40,7 @@ class TimedFitter:
 
     def attempt(self, job: Job) -> Outcome:
         self._seconds = math.nan
-        if not job.code.trusted:
+        if job.seeded:
             _seed_global_generators(job)
         try:
             return self._score(self._fitter.fit(job.points, job.options), job)

@@ -34,6 +34,7 @@ class Job(NamedTuple):
     points: Array
     truth: Ellipsoid | None = None  # without it, no errors are measured
     keep_fit: bool = False
+    seeded: bool = False  # seed the global random generators from the points
     warm_up: bool = False  # fit once untimed, if the sandbox has not yet done so for this p
 
 
@@ -45,6 +46,12 @@ class Outcome(NamedTuple):
     at_bound: bool = False
     message: str | None = None
     fit: Ellipsoid | None = None
+
+    @property
+    def gist(self) -> str:
+        """The one line of the message that says most."""
+        lines = (self.message or "").splitlines() or [""]
+        return lines[-1] if lines[0].startswith("Traceback") else lines[0]
 
 
 class Work(Protocol):
