@@ -1,0 +1,91 @@
+"""How well the points' places on the surface hold an ellipsoid down.
+
+Everything here works on *directions*: the points' images on the unit sphere.
+"""
+
+import math
+
+import numpy as np
+from scipy import special
+
+from fitters.arrays import Array
+from simulation.directions import uniform_directions
+
+_PROBES = 2000
+_SMALLEST_PATCH = 0.01  # of the sphere: what one point covers, however dense its neighbours
+_REACH_QUANTILE = 0.9
+
+
+def coverage(directions: Array, rng: np.random.Generator) -> float:
+    """The share of the sphere that has a point nearby.
+
+    "Nearby" is as near as nine points in ten have a neighbour, so that an even sample scores
+    about 1 at any size.
+    """
+    distinct = np.unique(directions.round(9), axis=0)
+    count, k = distinct.shape
+    tested = rng.permutation(count)[:_PROBES]
+    reach = np.quantile(_nearest(distinct[tested], distinct, tested)[1], 1 - _REACH_QUANTILE)
+    patch = 1 - 2 * special.betaincinv((k - 1) / 2, (k - 1) / 2, _SMALLEST_PATCH)
+    cosines = _nearest(uniform_directions(_PROBES, k, rng), distinct)[1]
+    return min(1.0, max(np.mean(cosines >= reach) / _REACH_QUANTILE, np.mean(cosines >= patch)))
+
+
+def pattern(directions: Array, distances: Array, rng: np.random.Generator) -> float:
+    """The RMS of the part of the distances that neighbours share, as noise would not.
+
+    Zero unless that is most of them, and more than chance explains.
+    """
+    distinct, rows = np.unique(directions.round(9), axis=0, return_index=True)
+    size = np.abs(distances).max()
+    if not size:
+        return 0.0
+    tested = rng.permutation(len(rows))[:_PROBES]
+    scaled = distances[rows] / size
+    products = scaled[tested] * scaled[_nearest(distinct[tested], distinct, tested)[0]]
+    # Neighbours are often mutual, which halves the number of independent products.
+    chance = 3 * products.std() * math.sqrt(2 / len(products))
+    shared = products.mean()
+    return size * math.sqrt(shared) if shared > max(chance, np.mean(scaled**2) / 2) else 0.0
+
+
+def sensitivity(directions: Array, semi_axes: Array) -> Array:
+    """How far the surface moves at each point, for each way of changing the ellipsoid.
+
+    A change is θ in ‖u‖ = 1 + θ·φ(u), with φ the polynomials of degree up to 2, orthonormal on
+    the sphere. So ‖θ‖ is the RMS relative change of radius over the whole surface.
+    """
+    k = directions.shape[1]
+    rows, columns = np.triu_indices(k, 1)
+    cross = math.sqrt(k * (k + 2))
+    # The squares are correlated: (1/k, …) is their mean, and what is left has variance 2/cross².
+    squares = (directions**2 - 1 / k) * cross / math.sqrt(2) + 1 / math.sqrt(k)
+    basis = np.hstack(
+        [math.sqrt(k) * directions, squares, cross * directions[:, rows] * directions[:, columns]]
+    )
+    return basis / np.linalg.norm(directions / semi_axes, axis=1, keepdims=True)
+
+
+def leeway(directions: Array, semi_axes: Array, noise: float) -> float:
+    """The largest relative change that moves the surface, at the points, by only the noise.
+
+    With even coverage it is the noise over the radius. It grows without limit as the points
+    shrink to a ring or a small cap, and more points do not reduce it.
+    """
+    moves = sensitivity(directions, semi_axes / semi_axes[0])
+    weakest = np.linalg.eigvalsh(moves.T @ moves / len(moves))[0]
+    return noise / semi_axes[0] / math.sqrt(weakest) if weakest > 1e-15 else math.inf
+
+
+def _nearest(
+    probes: Array, directions: Array, own_rows: np.ndarray | None = None
+) -> tuple[np.ndarray, Array]:
+    """The index and the cosine of each probe's nearest direction, other than itself."""
+    indices, cosines = [], []
+    for start in range(0, len(probes), 200):
+        block = probes[start : start + 200] @ directions.T
+        if own_rows is not None:
+            block[np.arange(len(block)), own_rows[start : start + 200]] = -1
+        indices.append(block.argmax(axis=1))
+        cosines.append(block[np.arange(len(block)), indices[-1]])
+    return np.concatenate(indices), np.concatenate(cosines)
