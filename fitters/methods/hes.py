@@ -1,7 +1,8 @@
 """Kesäniemi and Virtanen (2018). In three dimensions it is Li and Griffiths' fit.
 
 The constraint is (p - 1 - (p - 2)/η)(tr Q)² - (p - 1) tr Q² = 1. At η = 1 only ellipsoids meet
-it, but for p > 2 not every elongated one does. As η grows it becomes SOD's.
+it, but for p > 2 not all of them: it is sure to admit axis ratios up to 2 at p = 3, 1.65 at
+p = 5 and 1.39 at p = 10. As η grows it becomes SOD's.
 """
 
 from fitters.algebraic.regularised import fit_trace_constrained
@@ -15,6 +16,6 @@ ETA = Rule(lambda value: is_number(value) and value >= 1, "a number of at least 
 
 @builtin("hes", rules={"eta": ETA})
 def fit_hes(points: Array, *, eta: float = 1.0) -> Ellipsoid:
-    """Hyperellipsoid-specific least squares: exact up to axis ratio 2."""
+    """Hyperellipsoid-specific least squares: always an ellipsoid, but not every one."""
     p = points.shape[1]
     return fit_trace_constrained(points, 1.0 - (p - 2) / (float(eta) * (p - 1)))

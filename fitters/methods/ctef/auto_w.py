@@ -58,6 +58,8 @@ def regressors(features: Array) -> Array:
     base[5] = 2.0 * math.log(_clip(features[4], 0.1, 1.0) / 0.4)
     base[6] = 3.0 / features[5] - 1.0
     base[7] = 6.0 / _clip(features[6], 2.0, 12.0) - 1.5
+    base[8] = math.log(_clip(features[7] + 0.05, 0.05, 10.0) / 0.7)
+    base[9] = 2.0 * math.log(_clip(features[8], 0.03, 1.0) / 0.25)
     terms = np.empty(len(base) * (len(base) + 1) // 2)
     k = 0
     for i in range(len(base)):

@@ -12,7 +12,7 @@ import numpy as np
 from fitters.algebraic.quadric import complete, eliminate, quadric_center, squared_residuals
 from fitters.arrays import Array
 from fitters.numerics.compiled import kernel
-from fitters.numerics.linalg import apply, cholesky, cholesky_solve, dot, identity, leading_block
+from fitters.numerics.linalg import cholesky, cholesky_solve, dot, identity, leading_block
 from fitters.numerics.scatter import pack
 
 # None of these changes with rotation, translation or unit.
@@ -24,49 +24,64 @@ FEATURES = (
     "flatness",  # the shortest side of the points' box over the longest
     "redundancy",  # points for each parameter
     "dimension",
+    "sphere_reach",  # as above, for the best sphere
+    "sphere_residual",
 )
-MAX_STEPS = 30
+MAX_STEPS = 60
 
 
 @kernel
 def pilot_fit(scatter: Array, box: Array) -> tuple[Array, Array]:
     """The pilot's centre, and the ``FEATURES``."""
     p = box.shape[1]
-    coefficients = _last_ellipsoid(scatter, p)
-    _, center, level = quadric_center(coefficients, p)
+    n, parameters = scatter[-1, -1], len(scatter) - 1
+    reduced = eliminate(scatter, parameters - p)
+    traces = pack(identity(p))
+    sphere = complete(reduced, _with_unit_trace(traces.copy(), traces))
+    _, sphere_center, sphere_level = quadric_center(sphere, p)
+    sphere_squares = squared_residuals(scatter, sphere)
+    # An upper bound on HES's γ, so that the first quadric is certain to be an ellipsoid.
+    pilot = _last_ellipsoid(reduced, sphere, traces, p * (p - 1.0) * sphere_squares)
+    _, center, level = quadric_center(pilot, p)
+    packed = pilot[: len(traces)]
 
-    reach, shortest, longest = 0.0, math.inf, 0.0
+    shortest, longest = math.inf, 0.0
     for j in range(p):
         side = box[1, j] - box[0, j]
-        reach = max(reach, abs(2.0 * center[j] - box[0, j] - box[1, j]) / side)
         shortest, longest = min(shortest, side), max(longest, side)
-    n, parameters = scatter[-1, -1], len(scatter) - 1
-    packed = coefficients[: parameters - p]
-
     features = np.empty(len(FEATURES))
-    features[0] = reach
-    squares = squared_residuals(scatter, coefficients)
-    features[1] = math.sqrt(squares / max(n - parameters, 1.0)) / level
-    features[2] = math.sqrt(max(1.0 + coefficients[-1] / level, 0.0))
+    features[0] = _reach(center, box)
+    features[1] = math.sqrt(squared_residuals(scatter, pilot) / max(n - parameters, 1.0)) / level
+    features[2] = math.sqrt(max(1.0 + pilot[-1] / level, 0.0))
     features[3] = math.sqrt(max(p * dot(packed, packed) - 1.0, 0.0))
     features[4] = shortest / longest
     features[5] = n / parameters
     features[6] = p
+    features[7] = _reach(sphere_center, box)
+    features[8] = math.sqrt(sphere_squares / (n - p - 1.0)) / sphere_level
     return center, features
 
 
 @kernel
-def _last_ellipsoid(scatter: Array, p: int) -> Array:
-    """The pilot's coefficients, with tr Q = 1."""
-    size = p * (p + 1) // 2
-    reduced = eliminate(scatter, size)
-    traces = pack(identity(p))
-    sphere = np.empty(size)
-    for k in range(size):
-        sphere[k] = traces[k] / p
-    pilot = complete(reduced, sphere)
-    # An upper bound on HES's γ, so that the first quadric is certain to be an ellipsoid.
-    shift = (p - 1.0) * dot(traces, apply(leading_block(reduced, size), traces)) / p
+def _reach(center: Array, box: Array) -> float:
+    reach = 0.0
+    for j in range(len(center)):
+        reach = max(reach, abs(2.0 * center[j] - box[0, j] - box[1, j]) / (box[1, j] - box[0, j]))
+    return reach
+
+
+@kernel
+def _with_unit_trace(packed: Array, traces: Array) -> Array:
+    trace = dot(packed, traces)
+    for k in range(len(packed)):
+        packed[k] /= trace
+    return packed
+
+
+@kernel
+def _last_ellipsoid(reduced: Array, pilot: Array, traces: Array, shift: float) -> Array:
+    """The last ellipsoid's coefficients on the way from γ = shift to SOD; ``pilot`` if none."""
+    size = len(traces)
     for _ in range(MAX_STEPS):
         factor = leading_block(reduced, size)
         for k in range(size):
@@ -76,12 +91,9 @@ def _last_ellipsoid(scatter: Array, p: int) -> Array:
         packed = traces.copy()
         cholesky_solve(factor, packed)
         f = dot(packed, traces)
-        for k in range(size):
-            packed[k] /= f
-        coefficients = complete(reduced, packed)
-        if not quadric_center(coefficients, p)[0]:
-            break
-        pilot = coefficients
+        coefficients = complete(reduced, _with_unit_trace(packed, traces))
+        if quadric_center(coefficients, len(reduced) - 1 - size)[0]:
+            pilot = coefficients
         step = (shift - 1.0 / f) / (1.0 - dot(packed, packed))
         if not step > 0.25 * shift or shift < 1e-24:
             break
