@@ -1,0 +1,39 @@
+PYTHON ?= python3
+VENV ?= .venv
+EXPERIMENT ?= tau3
+BIN := $(VENV)/bin
+
+.PHONY: run paper test lint pins
+
+run: $(VENV)/has-requirements
+	$(BIN)/python -m benchmarks run +experiment=$(EXPERIMENT) $(ARGS)
+
+paper: $(VENV)/has-requirements
+	$(BIN)/python -m benchmarks paper $(ARGS)
+
+test: $(VENV)/has-requirements-dev
+	$(BIN)/python -m pytest --numprocesses auto --dist loadfile $(ARGS)
+
+lint: $(VENV)/has-requirements-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# Run after changing the dependencies in pyproject.toml.
+pins: $(BIN)/uv
+	$(BIN)/uv pip compile $(PIN_FLAGS) -o requirements.txt
+	$(BIN)/uv pip compile $(PIN_FLAGS) --all-extras -c requirements.txt -o requirements-dev.txt
+
+PIN_FLAGS := pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
+
+$(BIN)/python:
+	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+
+$(BIN)/uv: | $(BIN)/python
+	$(BIN)/python -m pip install --quiet uv
+
+$(VENV)/has-%: %.txt pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --requirement $< --editable .
+	touch $@
