@@ -1,0 +1,71 @@
+"""``speed``: CTEF against the authors' package, or every fitter on very many points."""
+
+import argparse
+from collections.abc import Iterator
+
+from benchmarks.commands.arguments import at_least
+
+PAPER_FITTERS = ("ctef", "sod", "fc", "book", "taubin", "hes", "cadmm")
+
+
+def main(arguments: list[str]) -> int:
+    parser = argparse.ArgumentParser(
+        prog="ellipsoid-bench speed",
+        description="Time CTEF beside the authors' ctef package, on one thread. "
+        "Keep the machine otherwise idle.",
+    )
+    parser.add_argument("--seed", type=at_least(0), default=0)
+    parser.add_argument("--trials", type=at_least(1), default=30, help="point sets of each size")
+    parser.add_argument("--rounds", type=at_least(1), default=3, help="times each is measured")
+    parser.add_argument(
+        "--scaling",
+        type=at_least(10_000),
+        nargs="?",
+        const=10_000_000,
+        metavar="N",
+        help="instead, measure time and memory on up to N 3-D points (default: ten million)",
+    )
+    parser.add_argument("--fitters", nargs="+", default=PAPER_FITTERS, help="for --scaling")
+    options = parser.parse_args(arguments)
+
+    import scipy.linalg  # noqa: F401  (its BLAS must be loaded before it can be limited)
+    from threadpoolctl import threadpool_limits
+
+    from benchmarks.store.environment import cpu_model
+
+    with threadpool_limits(1):
+        for line in _scaling(options) if options.scaling else _speedups(options):
+            print(line, flush=True)
+    print(f"\nOne thread of {cpu_model()}.")
+    return 0
+
+
+def _speedups(options: argparse.Namespace) -> Iterator[str]:
+    from benchmarks.speed.speedup import SCENARIOS, measure_speedup
+
+    for scenario in SCENARIOS:
+        found = measure_speedup(
+            scenario, seed=options.seed, trials=options.trials, rounds=options.rounds
+        )
+        yield (
+            f"p = {scenario.p:2}, n = {scenario.n:4}:"
+            f"  ctef package {found.their_seconds * 1e3:6.1f} ms,"
+            f"  ours {found.our_seconds * 1e6:6.1f} µs,"
+            f"  {found.their_seconds / found.our_seconds:,.0f} times as fast"
+            f" ({found.ratios.min():,.0f} to {found.ratios.max():,.0f} over the rounds)"
+        )
+
+
+def _scaling(options: argparse.Namespace) -> Iterator[str]:
+    from benchmarks.speed.scaling import seconds_and_memory
+    from fitters.registry import lookup
+    from simulation import Scenario, simulate
+
+    names = [lookup(name).name for name in options.fitters]
+    points = simulate(Scenario(n=options.scaling), seed=options.seed).points
+    yield f"{'fitter':10}{'n':>12}{'seconds':>10}{'ns a point':>12}{'extra memory / input':>22}"
+    for name in names:
+        for n in (len(points) // 100, len(points) // 10, len(points)):
+            seconds, memory = seconds_and_memory(points[:n], name)
+            share = memory / points[:n].nbytes
+            yield f"{name:10}{n:12,}{seconds:10.3f}{seconds / n * 1e9:12.1f}{share:22.5f}"
