@@ -1,0 +1,22 @@
+# What `paper` runs, in the paper's order. `takes` passes an argument of `paper` on as a config key.
+steps:
+  - {name: feasible_set, heading: "Figure 1: the feasible set"}
+  - {name: loss_vs_w, heading: "Figure 2: fits and loss against w"}
+  - {name: tau3, heading: "Figure 3: concentration, p = 3"}
+  - {name: noise3, heading: "Figure 4: noise, p = 3"}
+  - name: noise3_fixed_w
+    experiment: noise3
+    overrides: [options.ctef.w=0.5]
+    heading: "Figure 4 with w = 0.5, as in the authors' package"
+  - {name: ratio3, heading: "Figure 5: axis ratio, p = 3"}
+  - {name: tau10, heading: "Figure 6: concentration, p = 10"}
+  - {name: noise10, heading: "Figure 7: noise, p = 10"}
+  - {name: sensitivity_w, heading: "Figure 8: sensitivity to w"}
+  - {name: sensitivity_waxis, heading: "Figure 9: sensitivity to w_axis"}
+  - {name: runtime_p, heading: "Table 1: runtime against p"}
+  - {name: runtime_n, heading: "Table 2: runtime against n"}
+  - {name: periodic, heading: "Figure 10: periodic data"}
+  - {name: rosenbrock, heading: "Figure 11: Rosenbrock", takes: {data_dir: settings.data_dir}}
+  - {name: cell_cycle, heading: "Figures 12 and 13: cell cycle", takes: {data_dir: settings.data_dir}}
+  - {name: circadian, heading: "Figures 14 to 16: circadian genes", takes: {table: settings.table}}
+  - {name: clustering, heading: "Figures 17 and 18: clustering"}
