@@ -21,7 +21,7 @@ from reports.text import plot_text
 
 _BOX_ROOM = 0.175  # inches that a box needs, beside its neighbours
 _HALF_WIDTH = 0.34
-_COUNT_SIZE = 6
+_COUNT_SIZE = 5.5
 
 
 @dataclass(frozen=True)
@@ -90,7 +90,7 @@ def boxplot_figure(design: Design, cells: Sequence[int], panels: dict[str, list[
     longest = max(text_width(name, 6.5) for name in names)
     angle = 0 if longest < room - 0.04 else 45 if longest < 0.75 else 90
     count_width = text_width(str(design.fits["trial"].nunique()), _COUNT_SIZE)
-    upright_counts = count_width > room + 0.04
+    upright_counts = count_width > room + 0.02
     count_room = count_width + 0.05 if upright_counts else 0.14
     spacing = Spacing(
         top=0.1 + count_room + 0.14 * len(design.naming_columns),

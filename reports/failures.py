@@ -37,7 +37,7 @@ def worst_sections(results: Results) -> list[Section]:
     trials = [trial for trial in trials if trial["fitter"] in results.design.styles]
     if not trials:
         return []
-    trials.sort(key=lambda trial: trial["fit"] is None)
+    trials.sort(key=lambda trial: trial["status"] != "ok")
     legend = [
         Line2D([], [], color=POINT_COLOR, marker=".", linestyle="", label="Points"),
         Line2D([], [], color=TRUTH_COLOR, linestyle="--", label="True ellipsoid"),
@@ -79,9 +79,10 @@ def _draw_trial(ax: Axes, results: Results, trial: dict[str, Any]) -> None:
     where = [setting(name, known[name]) for name in columns if known.get(name) is not None]
     errors = (trial[f"{measure}_error"] for measure in ("offset", "shape"))
     offset, shape = (number(math.inf if error is None else error) for error in errors)
-    outcome = f"offset {offset}, shape {shape}" if fit else f"failed: {trial['status']}"
+    ok = trial["status"] == "ok"
+    outcome = f"offset {offset}, shape {shape}" if ok else f"failed: {trial['status']}"
     lines = [style.name, ", ".join([*where, f"trial {trial['trial']}"]), outcome]
-    set_title(ax, lines, 32, size=7, color="black" if fit else FAILURE_COLOR)
+    set_title(ax, lines, 32, size=7, color="black" if ok else FAILURE_COLOR)
 
 
 def _revealing_view(truth: Ellipsoid, fit: Ellipsoid) -> Array:

@@ -9,7 +9,7 @@ MEASURES = ("offset", "shape")
 ABSENT = "–"
 
 _VARIABLES = {"tau": "τ", "axis_ratio": "axis ratio"}
-_PERCENTAGES = ("noise", "outliers", "outlier_fraction")
+_PERCENTAGES = ("noise", "outliers")
 
 
 def is_missing(value: object) -> bool:
@@ -29,6 +29,8 @@ def variable_value(column: str, value: object) -> str:
         return printable(value)
     if column in _PERCENTAGES:
         return f"{100 * float(value):.6g}%"
+    if column == "cap_angle":
+        return f"{float(value):.6g}°"
     return f"{int(float(value)):,}" if float(value).is_integer() else f"{float(value):.6g}"
 
 

@@ -89,7 +89,7 @@ def _figures(results: Results, summary: pd.DataFrame) -> list[SavedFigure]:
     rows["x"] = [design.cells[cell][column] for cell in rows["cell"]]
     implementations = _implementations(results)
     legend = [
-        legend_line(replace(e.style, name=f"{e.style.name} ({implementations[e.fitter]})"))
+        legend_line(replace(e.style, name=f"{e.style.name}: {implementations[e.fitter]}"))
         for e in design.entrants.values()
     ]
     caption = f"Median time of a fit against {variable_name(column)}. Bands span the quartiles."

@@ -10,7 +10,7 @@ from reports.sections import Section, Table, save_table
 _LEADERBOARD = (
     "In order of win rate against all the others, with a tie as half a win. A fitter wins a trial "
     "if one of its two errors is lower and neither is higher. It shares the place above it (=) "
-    "unless a holder of that place is significantly better (sign test over all cells, "
+    "unless it differs significantly from a holder of that place (sign test over all cells, "
     "Holm-corrected, at 5%). Offset / best and shape / best are the median error over the cell's "
     "lowest, as a geometric mean over the cells."
 )

@@ -50,7 +50,7 @@ def as_latex(table: Table) -> str:
         for width, numeric in zip(widths, table.numeric, strict=True)
     )
     wide = sum(min(width, _WRAPPED_COLUMN) + 3 for width in widths) > _CHARACTERS_ON_A_LINE
-    caption = rf"\caption{{{latex_text(table.caption)}}}"
+    caption = rf"\caption{{{latex_text(table.caption)}}}\smallskip"
     # A table too long for a page goes on in further floats, each under the same header.
     pages = [rows[i : i + _ROWS_ON_A_PAGE] for i in range(0, len(rows) or 1, _ROWS_ON_A_PAGE)]
     lines = [r"% Needs \usepackage{booktabs,graphicx}."]

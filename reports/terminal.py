@@ -15,7 +15,7 @@ from reports.results import Results, open_results
 from reports.text import shortened
 
 _MAX_CELLS = 12
-_PLAIN = str.maketrans({"τ": "tau", "∞": "inf", "–": "-", "…": "..."})
+_PLAIN = str.maketrans({"τ": "tau", "∞": "inf", "–": "-", "…": "...", "°": ""})
 
 Block = tuple[str, str, Callable[[float], str]]  # title, column of the summary, format
 _FAILED: Block = ("Failed fits", "failure_rate", percent)

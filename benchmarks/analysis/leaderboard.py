@@ -32,14 +32,14 @@ def _win_rates(duels: pd.DataFrame) -> pd.Series:
 
 
 def _places(duels: pd.DataFrame, entrants: pd.Index) -> pd.Series:
-    """Down the win rates, each shares the place above it unless a holder of that place beats it."""
-    decisive = duels[duels["significant"] & (duels["wins"] > duels["losses"])]
-    beats = set(zip(decisive["entrant"], decisive["opponent"], strict=True))
+    """Down the win rates, each shares the place above it if no holder differs significantly."""
+    decisive = duels[duels["significant"].astype(bool)]
+    separated = set(zip(decisive["entrant"], decisive["opponent"], strict=True))
     order = _win_rates(duels).reindex(entrants).sort_values(ascending=False, kind="stable").index
     places: dict[str, int] = {}
     place = 1
     for position, entrant in enumerate(order, start=1):
-        if any((other, entrant) in beats for other in places if places[other] == place):
+        if any((other, entrant) in separated for other in places if places[other] == place):
             place = position
         places[entrant] = place
     return pd.Series(places, dtype=float)

@@ -114,3 +114,15 @@ def test_unreadable_trials_are_reported_with_a_remedy(make_folder, content):
         path.write_bytes(content)
     with pytest.raises(ResultsError, match="Repeat the `run` command"):
         analyse(path.parent)
+
+
+def test_fitters_that_differ_significantly_never_share_a_place(make_folder):
+    # "erratic" beats "steady" in 3 trials of 5, but is last in the others, and wins less overall.
+    errors = {"steady": [2] * 5, "erratic": [1, 1, 1, 9, 9], "poor": [3] * 5}
+    folder = make_folder(list(errors), trials=500, errors=lambda _, f, *__: errors[f] * 100)
+    board = open_results(folder).derived("leaderboard")
+    assert board[["entrant", "place"]].to_numpy().tolist() == [
+        ["steady", 1],
+        ["erratic", 2],
+        ["poor", 3],
+    ]
