@@ -34,16 +34,12 @@ def fit_ctef(
     """Cayley transform ellipsoid fitting: bounded least squares, always an ellipsoid."""
     frame, scatter, box = monomial_scatter(points)
     pilot_center, pilot_features = pilot_fit(scatter, box)
-    automatic = w == "auto"
-    w = automatic_w(pilot_features, shipped_model()) if automatic else float(w)
+    w = automatic_w(pilot_features, shipped_model()) if w == "auto" else float(w)
     w_axis = float(w_axis)
     if solver == "compiled":
         solution = solve_compiled(scatter, box, pilot_center, w, w_axis)
     else:
-        # The paper starts at the midpoint. An automatic box, though, is sized for the pilot's
-        # centre, and may be wide enough to hold a false minimum on the far side of the points.
-        start = pilot_center if automatic else box.mean(axis=0)
-        solution = solve_scipy(frame.coordinates(points), box, start, w, w_axis)
+        solution = solve_scipy(frame.coordinates(points), box, w, w_axis)
     axes, loss, iterations, converged, active = solution
     diagnostics = {
         "iterations": iterations,

@@ -34,7 +34,7 @@ def automatic_w(features: Array, coefficients: Array) -> float:
         prediction += coefficients[k] * terms[k]
     factor = math.exp(_clip(prediction, -LOG_FACTOR_LIMIT, LOG_FACTOR_LIMIT))
     if features[1] < EXACT_RESIDUAL:
-        factor = max(factor, 1.5)  # an exact ellipsoid must be inside the box
+        factor = 1.2  # the centre is known, and a wider box would only admit false minima
     return min(factor * anchor(features), 1e6)
 
 

@@ -13,14 +13,14 @@ from fitters.methods.ctef.feasible import ACTIVE_BOUNDS, active_kinds, parameter
 MAX_ROUNDS = 4
 
 
-def solve_scipy(coordinates: Array, box: Array, center: Array, w: float, w_axis: float) -> Solution:
-    """Start from the unit sphere about ``center``, which need not be feasible."""
+def solve_scipy(coordinates: Array, box: Array, w: float, w_axis: float) -> Solution:
+    """Start as the paper does, from the unit sphere about the box's midpoint."""
     from scipy.optimize import least_squares
 
     p = coordinates.shape[1]
     bounds = parameter_bounds(box, w, w_axis)
     a = np.full(p, max(1.0, 1.1 * bounds[0, 0]))
-    start = np.clip(np.concatenate([a, np.zeros(p * (p - 1) // 2), center]), *bounds)
+    start = np.concatenate([a, np.zeros(p * (p - 1) // 2), box.mean(axis=0)])
     evaluations = 0
     for _ in range(MAX_ROUNDS):
         result = least_squares(
