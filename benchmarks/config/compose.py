@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, cast
 
+import yaml
 from hydra import compose, initialize_config_dir
 from hydra.core.config_store import ConfigStore
 from hydra.errors import HydraException
@@ -37,6 +38,21 @@ def compose_values(arguments: Sequence[str]) -> dict[str, Any]:
         cause = error.__cause__ or error
         raise UsageError(f"Cannot compose the config: {_first_lines(cause)}") from None
     return cast(dict[str, Any], resolved)
+
+
+def as_yaml(values: Any) -> str:
+    """The text of an experiment file that composes to these values."""
+    return yaml.safe_dump(
+        _escaped(values), sort_keys=False, allow_unicode=True, default_flow_style=None
+    )
+
+
+def _escaped(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _escaped(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_escaped(item) for item in value]
+    return value.replace("${", r"\${") if isinstance(value, str) else value
 
 
 def _experiment_values(file: Path | None) -> dict[str, Any]:

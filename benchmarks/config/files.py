@@ -1,8 +1,11 @@
 """Where experiment files are, and reading one."""
 
+import io
 import logging
 from pathlib import Path
 from typing import Any
+
+import yaml
 
 from benchmarks.errors import UsageError
 from fitters.errors import suggestion
@@ -50,9 +53,6 @@ def find_experiment(name: str) -> Path:
 
 def read_experiment(path: Path) -> dict[str, Any]:
     """The file's keys, with interpolations left as they are."""
-    import io
-
-    import yaml
     from omegaconf import OmegaConf
     from omegaconf.errors import OmegaConfBaseException
 

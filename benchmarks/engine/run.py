@@ -5,8 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 
-import yaml
-
+from benchmarks.config.compose import as_yaml
 from benchmarks.config.experiment import Experiment, Study, load_experiment
 from benchmarks.config.schema import Kind
 from benchmarks.engine.drawing import draw_report
@@ -87,10 +86,7 @@ def _run_study(experiment: Experiment, study: Study, folder: Path, new: Manifest
 
 def _begin(experiment: Experiment, folder: Path, manifest: Manifest) -> None:
     write_json(folder / "manifest.json", manifest)
-    config = yaml.safe_dump(
-        dict(experiment.values), sort_keys=False, allow_unicode=True, default_flow_style=None
-    )
-    write_text(folder / "config.yaml", config)
+    write_text(folder / "config.yaml", as_yaml(experiment.values))
 
 
 def _warn_of_upgrades(stored: Manifest | None, new: Manifest) -> None:

@@ -1,0 +1,63 @@
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import benchmarks
+from benchmarks.cli import main
+from benchmarks.errors import UsageError
+from fitters import offset_error
+
+FORMAT_1 = Path(__file__).with_name("format_1")
+VERIFY = ["verify", "out", "--n-jobs=1"]
+
+
+def test_verify_accepts_true_rows_and_finds_a_changed_one(sweep, capsys):
+    rows = sweep("fitters=[taubin,hes]", "options.hes.eta=[1,2]")
+    assert main(VERIFY) == 0
+    assert ["hes", "24", "0", "0", "0"] in map(str.split, capsys.readouterr().out.splitlines())
+
+    rows.loc[(rows.eta == 2) & (rows.tau == 5) & (rows.trial == 3), "shape_error"] *= 1.001
+    rows.loc[(rows.eta == 1) & (rows.tau == 0) & (rows.trial == 0), "shape_error"] *= 1 + 1e-12
+    rows.to_parquet("out/trials.parquet")
+    assert main(VERIFY) == 1
+    shown = capsys.readouterr().out
+    assert "hes, tau=5.0, trial 3" in shown
+    assert ["hes", "22", "1", "1", "0"] in map(str.split, shown.splitlines())
+
+
+def test_verify_reports_changed_and_missing_plugins(sweep, plugin, capsys):
+    sweep(plugin('register("mine")(ball)'))
+    plugin('register("mine")(lambda points: ball(points + 1))')
+    assert main(VERIFY) == 1
+    assert "code has changed since the run for: mine" in capsys.readouterr().out
+    Path("mine.py").unlink()
+    assert main(VERIFY) == 1
+    assert "cannot be loaded: mine" in capsys.readouterr().out
+
+
+def test_replay_gives_a_trials_points_and_fits(sweep, plugin):
+    file = plugin('register("mine")(lambda points: ctypes.string_at(0))')
+    sweep(file, "fitters=[hes]", "options.hes.eta=[1,2]")
+    trial = benchmarks.replay("out", trial=np.int64(4), tau=5)
+    assert (trial.scenario.tau, trial.points.shape) == (5, (18, 3))
+    for row in trial.rows.query("fitter == 'hes'").itertuples():
+        assert offset_error(trial.fits[f"hes eta={row.eta:g}"], trial.truth) == row.offset_error
+    assert len(trial.rows) == 3 and trial.failures["mine"].startswith("crashed")
+    with pytest.raises(UsageError, match=r"tau in \[0.0, 5.0\]"):
+        benchmarks.replay("out", trial=0)
+    with pytest.raises(UsageError, match="from 0 to 5"):
+        benchmarks.replay("out", trial=6, tau=0)
+
+
+def test_a_folder_of_format_1_opens():
+    """The stored folder is never regenerated: it stands for those that users have."""
+    shutil.copytree(FORMAT_1, "out")
+    assert main(["report", "out"]) == 0
+    assert "CTEF w=2" in Path("out/report.html").read_text(encoding="utf-8")
+    trial = benchmarks.replay("out", trial=2, tau=5)
+    stored = trial.rows.set_index("fitter").offset_error["sod"]
+    assert offset_error(trial.fits["sod"], trial.truth) == pytest.approx(stored)
+    extended = ["+experiment=out/config.yaml", "trials=7", "out=out"]
+    assert benchmarks.run_experiment(extended, report=False) == Path("out")
