@@ -1,0 +1,202 @@
+"""The Ellipsoid-Gaussian density, by the saddlepoint approximation, and its gradient.
+
+In the ellipsoid's own axes a point is y = Λη + ε, with Λ = diag(a), η von Mises-Fisher with
+natural parameter m = τμ, and ε normal with variance s. Its density is proportional to
+
+    s^(-p/2) ∫ exp(m·η - ‖y - Λη‖²/2s) dη    over the unit sphere,
+
+a Fisher-Bingham constant. Kume and Wood (Biometrika, 2005) write that as a Gaussian integral
+times the density of ‖η‖² at 1, and approximate the density at its saddlepoint u. With
+eⱼ = 1/(aⱼ² + u) and ηⱼ = eⱼ(aⱼyⱼ + s·mⱼ), the cumulants of ‖η‖² are s^(r-1) times
+
+    κᵣ = 2^(r-1) (r - 1)! Σⱼ (s·eⱼ^r + r·ηⱼ² eⱼ^(r-1)),
+
+u solves κ₁ = 1, and but for a constant the logarithm of the expression above is
+
+    m·η - ‖y - Λη‖²/2s + ½ Σⱼ (u·eⱼ + log eⱼ) - ½ log(s·κ₂) + s(κ₄/8κ₂² - 5κ₃²/24κ₂³).
+
+No large terms cancel as s → 0, where Λη becomes the surface point nearest to y. The first three
+terms are stationary in η and u, so only the last two need the chain rule. Arrays hold a column
+a point, so that the inner loops vectorise.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from fitters.arrays import Array
+from fitters.numerics.compiled import kernel
+from fitters.numerics.linalg import add_row
+
+# A product of this many eⱼ stays in range, and shares one logarithm.
+FACTORS = 8
+
+
+class Model(NamedTuple):
+    """The distribution, in the ellipsoid's own axes."""
+
+    a: Array
+    m: Array
+    s: float
+
+
+@kernel
+def log_integrals(y: Array, model: Model, slopes: Array) -> float:
+    """The sum of the log integrals at the columns of y. Adds its derivatives to ``slopes``.
+
+    ``slopes`` has p + 3 rows. The first p are by Λ, of which only the symmetric part has meaning.
+    The rest are by a shift of every y, by m, and by log s (the row's sum).
+    """
+    u, e, eta = _saddlepoints(y, model)
+    total, weights, by_log_s = _corrections(e, eta, model.s)
+    slopes[-1, 0] += by_log_s
+    return total + _leading_terms(y, model, u, e, eta, weights, slopes) + 0.5 * _sum_of_logs(e)
+
+
+@kernel
+def log_normaliser(tau_squared: float, p: int) -> tuple[float, float]:
+    """The log integral at Λ = 0, y = 0 and s = 1, and its derivative by τ².
+
+    This is the von Mises-Fisher constant with the same approximation, so errors partly cancel.
+    """
+    u = 0.5 * p + math.sqrt(0.25 * p * p + tau_squared)
+    w = 1.0 / (2.0 * u - p)
+    # Now κ₂ = 2/(wu²), the last term is a cubic in w, and du/dτ² = w.
+    z = p * w
+    value = u - 0.5 * (p + (p - 2) * math.log(u) - math.log(0.5 * w))
+    value -= w * (9.0 - z * (12.0 - 5.0 * z)) / 12.0
+    by_u = 1.0 - 0.5 * (p - 2) / u - w + w * w * (3.0 - z * (8.0 - 5.0 * z)) / 2.0
+    return value, by_u * w
+
+
+@kernel
+def _saddlepoints(y: Array, model: Model) -> tuple[Array, Array, Array]:
+    """u, e and η for each point.
+
+    1/√κ₁ is concave in u, so after one step Newton's method climbs to the root from the left.
+    The unknown is u plus the smallest a², which keeps its digits beside the pole.
+    """
+    a, m, s = model
+    p, count = y.shape
+    least = math.inf
+    for j in range(p):
+        least = min(least, a[j] * a[j])
+    e, eta = np.empty((p, count)), np.empty((p, count))
+    shift, floor, first, fall = np.empty(count), np.zeros(count), np.zeros(count), np.zeros(count)
+    for j in range(p):
+        axis, tilt, gap = a[j], s * m[j], a[j] * a[j] - least
+        for i in range(count):
+            # Here one axis alone makes κ₁ at least 1.
+            floor[i] = max(floor[i], max(abs(axis * y[j, i] + tilt), s) - gap)
+            shift[i] = max(floor[i], least)
+
+    moving = count
+    for _ in range(100):
+        for j in range(p):
+            axis, tilt, gap = a[j], s * m[j], a[j] * a[j] - least
+            for i in range(count):
+                e[j, i] = inverse = 1.0 / (gap + shift[i])
+                eta[j, i] = along = inverse * (axis * y[j, i] + tilt)
+                first[i] += s * inverse + along * along
+                fall[i] += inverse * (s * inverse + 2.0 * along * along)
+        if moving == 0:
+            break
+        moving = 0
+        for i in range(count):
+            step = 2.0 * first[i] * (math.sqrt(first[i]) - 1.0) / fall[i]
+            moving += abs(step) > 1e-8 * shift[i]  # the step squares the error
+            shift[i] = max(shift[i] + step, floor[i])
+            first[i] = fall[i] = 0.0
+    for i in range(count):
+        shift[i] -= least
+    return shift, e, eta
+
+
+@kernel
+def _corrections(e: Array, eta: Array, s: float) -> tuple[float, Array, float]:
+    """The sum of the last two terms, their weights β₁ to β₄, and their explicit slope by log s.
+
+    To first order the terms change as Σᵣ βᵣ Σⱼ (s·eⱼ^r / r + ηⱼ² eⱼ^(r-1)) does at fixed u:
+    β₁ is the multiplier that accounts for the movement of u.
+    """
+    p, count = e.shape
+    k2, k3, k4, k5 = np.zeros(count), np.zeros(count), np.zeros(count), np.zeros(count)
+    for j in range(p):
+        for i in range(count):
+            e1, spread, square = e[j, i], s * e[j, i], eta[j, i] * eta[j, i]
+            k2[i] += 2.0 * e1 * (spread + 2.0 * square)
+            k3[i] += 8.0 * e1 * e1 * (spread + 3.0 * square)
+            k4[i] += 48.0 * e1 * e1 * e1 * (spread + 4.0 * square)
+            k5[i] += 384.0 * e1 * e1 * e1 * e1 * (spread + 5.0 * square)
+    weights = np.empty((4, count))
+    second_order = logs = 0.0
+    for i in range(count):
+        inverse = 1.0 / k2[i]
+        by_k4 = 0.125 * s * inverse * inverse
+        by_k3 = (-10.0 / 3.0) * by_k4 * inverse * k3[i]
+        by_k2 = -inverse * (0.5 + 1.5 * by_k3 * k3[i] + 2.0 * by_k4 * k4[i])
+        weights[0, i] = -inverse * (by_k2 * k3[i] + by_k3 * k4[i] + by_k4 * k5[i])
+        weights[1, i], weights[2, i], weights[3, i] = 4.0 * by_k2, 24.0 * by_k3, 192.0 * by_k4
+        second_order += by_k4 * k4[i] + 0.5 * by_k3 * k3[i]
+        logs += math.log(s * k2[i])
+    return second_order - 0.5 * logs, weights, second_order - 0.5 * count
+
+
+@kernel
+def _leading_terms(
+    y: Array, model: Model, u: Array, e: Array, eta: Array, weights: Array, slopes: Array
+) -> float:
+    """The sum of the terms before log eⱼ. Adds the derivatives that pass through e and η."""
+    a, m, s = model
+    p, count = y.shape
+    left, right = np.empty((p, 6, count)), np.empty((p, 6, count))
+    total, precision = 0.0, 1.0 / s
+    for j in range(p):
+        axis, lean = a[j], m[j]
+        by_axis = by_shift = by_lean = by_log_s = 0.0
+        for i in range(count):
+            e1, along = e[j, i], eta[j, i]
+            b1, b2, b3, b4 = weights[0, i], weights[1, i], weights[2, i], weights[3, i]
+            # Horner's partial sums give divided differences in e, finite even for equal axes.
+            h3 = b3 + e1 * b4
+            h2 = b2 + e1 * h3
+            h1 = b1 + e1 * h2
+            h0 = e1 * h1
+            residual = e1 * (u[i] * y[j, i] - s * axis * lean)  # y - aη, without cancellation
+            force, by_pull, scale = residual * precision, 2.0 * along * h0, -2.0 * axis * along
+            power = along
+            for r, factor in enumerate((h0, h1, h2, h3, b4)):
+                left[j, r, i], right[j, r, i] = scale * factor, power
+                power *= e1
+            left[j, 0, i] += force
+            left[j, 5, i], right[j, 5, i] = by_pull, y[j, i]
+
+            misfit = 0.5 * (residual * force - u[i] * e1)
+            spread = e1 * (b1 + e1 * (0.5 * b2 + e1 * (b3 * (1.0 / 3.0) + e1 * 0.25 * b4)))
+            total += lean * along - misfit
+            by_axis -= axis * e1 * (1.0 + 2.0 * s * h0)
+            by_shift += axis * by_pull - force
+            by_lean += along + s * by_pull
+            by_log_s += misfit + s * (lean * by_pull + spread)
+        slopes[j, j] += by_axis
+        slopes[p, j] += by_shift
+        slopes[p + 1, j] += by_lean
+        slopes[p + 2, j] += by_log_s
+    by_shape = np.dot(left.reshape(p, 6 * count), right.reshape(p, 6 * count).T)
+    for j in range(p):
+        add_row(slopes, j, 1.0, by_shape, j)
+    return total
+
+
+@kernel
+def _sum_of_logs(e: Array) -> float:
+    p, count = e.shape
+    total = 0.0
+    for start in range(0, p, FACTORS):
+        for i in range(count):
+            product = 1.0
+            for j in range(start, min(start + FACTORS, p)):
+                product *= e[j, i]
+            total += math.log(product)
+    return total

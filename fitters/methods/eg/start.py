@@ -1,0 +1,106 @@
+"""Where the search starts, and a guess at the Hessian there. Nothing here depends on n."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from fitters.algebraic.quadric import quadric_center, squared_residuals
+from fitters.algebraic.spectrum import constrained_minimum, decompose
+from fitters.arrays import Array
+from fitters.numerics.compiled import kernel
+from fitters.numerics.linalg import add_row, cholesky, dot, identity
+from fitters.numerics.scatter import unpack
+
+# The share of the scatter matrix's terms that rounding leaves in θᵀMθ for exact points.
+ROUNDING = 1e-14
+
+
+class Start(NamedTuple):
+    parameters: Array  # in the layout of ``fitters.methods.eg.posterior``
+    basis: Array  # rows, about one standard error long
+    exact: bool  # the points lie on the ellipsoid, to rounding
+
+
+@kernel
+def direct_start(scatter: Array, p: int) -> Start:
+    """SOD's fit if it is an ellipsoid, and otherwise the first on the way to HES's and a sphere."""
+    spectrum = decompose(scatter, p)
+    kappa, weight = 1.0, 0.0
+    for _ in range(200):
+        coefficients = constrained_minimum(spectrum, kappa, weight)
+        first = coefficients[0]
+        for k in range(len(coefficients)):
+            coefficients[k] /= first
+        found, _, level = quadric_center(coefficients, p)
+        if found:
+            break
+        weight = max(10.0 * weight, spectrum.values[0], 1e-14 * spectrum.values[-1])
+
+    n, size = scatter[-1, -1], len(scatter) - 1
+    squares, terms = squared_residuals(scatter, coefficients), 0.0
+    for k in range(len(scatter)):
+        terms += coefficients[k] ** 2 * scatter[k, k]
+    freedom = max(n - size, 0.25 * n)
+    variance = max(squares, ROUNDING * terms) / freedom  # of the quadric's value at a point
+
+    parameters = _parameters(coefficients, level, variance, scatter, p)
+    hessian = _hessian_guess(unpack(coefficients, p), level, variance, scatter)
+    hessian[-1, -1] = 2.0 * freedom
+    return Start(parameters, _inverse_root(hessian), squares <= ROUNDING * terms and weight == 0.0)
+
+
+@kernel
+def _parameters(
+    coefficients: Array, level: float, variance: float, scatter: Array, p: int
+) -> Array:
+    n, size = scatter[-1, -1], len(scatter) - 1
+    q = unpack(coefficients, p)
+    parameters = np.empty(size + p + 1)
+    for k in range(size):
+        parameters[k] = coefficients[k + 1]
+    # With the ellipsoid mapped to the unit sphere, the points' mean has squared length 1 - depth.
+    depth = min(max(-coefficients[-1], math.sqrt(variance)) / level, 1.0)
+    steepness = 0.0  # the mean of the squared gradient of the quadric
+    for j in range(p):
+        linear = size - p + j
+        steepness += coefficients[linear] ** 2 + 4.0 * scatter[linear, linear] / n * dot(q[j], q[j])
+        # Banerjee and others' estimate of τμ from that mean.
+        parameters[size + j] = 0.5 * coefficients[linear] / level * (p - 1.0 + depth) / depth
+    parameters[-1] = 0.5 * math.log(variance / steepness)
+    return parameters
+
+
+@kernel
+def _hessian_guess(q: Array, level: float, variance: float, scatter: Array) -> Array:
+    """Gauss-Newton's, plus enough to keep each standard error under the ellipsoid's own size."""
+    p, size = len(q), len(scatter) - 1
+    hessian = np.zeros((size + p + 1, size + p + 1))
+    for k in range(size):
+        for j in range(size):
+            hessian[k, j] = scatter[k + 1, j + 1] / variance
+        hessian[k, k] *= 1.0 + 1e-12  # definite in spite of rounding
+    k = -1
+    for i in range(p):
+        for j in range(i, p):
+            if k >= 0:
+                hessian[k, k] += p / (q[i, i] * q[j, j])
+            k += 1
+        linear = size - p + i
+        hessian[linear - 1, linear - 1] += p / (q[i, i] * level)
+        hessian[size + i, size + i] = scatter[linear, linear]
+    hessian[size - 1, size - 1] += 1.0 / level**2
+    return hessian
+
+
+@kernel
+def _inverse_root(hessian: Array) -> Array:
+    """The lower triangle B with B @ hessian @ Bᵀ = I. Overwrites the Hessian."""
+    cholesky(hessian)
+    basis = identity(len(hessian))
+    for k in range(len(hessian)):
+        for j in range(k + 1):
+            basis[k, j] /= hessian[k, k]
+        for i in range(k + 1, len(hessian)):
+            add_row(basis, i, -hessian[k, i], basis, k)
+    return basis
