@@ -8,6 +8,7 @@ from fitters import methods as methods  # importing registers the built-in fitte
 from fitters.ellipsoid import Ellipsoid
 from fitters.errors import FailureReason, FitError, PointsError
 from fitters.measures import lpq_error, offset_error, shape_error
+from fitters.periodic import polar_transform, synchrony
 from fitters.registry import available, fit, register
 from fitters.subspace import fit_subspace
 
@@ -21,6 +22,8 @@ __all__ = [
     "fit_subspace",
     "lpq_error",
     "offset_error",
+    "polar_transform",
     "register",
     "shape_error",
+    "synchrony",
 ]

@@ -33,6 +33,10 @@ class PrincipalComponents(NamedTuple):
     mean: Array
     directions: Array
 
+    @property
+    def rank(self) -> int:
+        return self.directions.shape[1]
+
     def scores(self, points: Array, components: Iterable[int]) -> Array:
         """The points' coordinates along these components."""
         return (points - self.mean) @ self.directions[:, list(components)]
@@ -56,7 +60,7 @@ def fit_subspace(
     fitter.check_options(options)
     array = _checked_points(points, k)
     principal = principal_components(array)
-    subsets = _subsets(components, int(k), principal.directions.shape[1])
+    subsets = _subsets(components, int(k), principal.rank)
     if len(subsets) == 1:
         return _fit_on(array, principal, subsets[0], fitter, options)
 

@@ -1,0 +1,58 @@
+"""CTEF's fit and loss as w grows: a lower loss is not a better fit."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from benchmarks.engine.study_fits import check_range, check_weights, ctef_at
+from benchmarks.store.study_data import Measure, store_facts, store_measures, store_table
+from benchmarks.studies.context import StudyContext
+from fitters import lpq_error, offset_error
+from reports.studies.stored import ellipsoid_columns
+from simulation import Scenario, simulate
+
+# Two losses this close, relatively, are one minimum found twice.
+TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    weights: tuple[float, ...] = (0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0)
+    n: int = 30
+    tau: float = 2.0
+    noise: float = 0.01
+    axis_ratio: float = 3.0
+
+    def __post_init__(self) -> None:
+        check_weights("weights", *self.weights)
+        check_range("n", self.n, 5, 100_000)
+        self.scenario()
+
+    def scenario(self) -> Scenario:
+        return Scenario(p=2, n=self.n, tau=self.tau, noise=self.noise, axis_ratio=self.axis_ratio)
+
+
+def run(settings: Settings, context: StudyContext) -> None:
+    weights = sorted(set(settings.weights))
+    rows, measures = [], []
+    examples: dict[bool, dict[str, Any]] = {}  # the first draw that diverges, and that does not
+    for trial in range(context.trials):
+        sample = simulate(settings.scenario(), seed=context.seed, trial=trial)
+        fits = [ctef_at(context, sample.points, w) for w in weights]
+        losses = np.array([lpq_error(fit, sample.points) for fit in fits])
+        rows += [
+            {"trial": trial, "w": w, "loss": loss, "offset_error": offset_error(fit, sample.truth)}
+            | ellipsoid_columns(fit)
+            for w, fit, loss in zip(weights, fits, losses, strict=True)
+        ]
+        monotone = np.all(losses[1:] <= losses[:-1] * (1 + TOLERANCE) + TOLERANCE**2)
+        diverges = "center" in fits[-1].diagnostics["active_bounds"]
+        measures.append(Measure("loss_monotone", "ctef", trial, float(monotone)))
+        measures.append(Measure("center_diverges", "ctef", trial, float(diverges)))
+        example = {"trial": trial, "diverges": diverges, "points": sample.points.ravel()}
+        examples.setdefault(diverges, example | ellipsoid_columns(sample.truth))
+    store_table(context, "examples", list(examples.values()))
+    store_table(context, "fits", rows)
+    store_measures(context, measures)
+    store_facts(context, **settings.scenario().parameters())

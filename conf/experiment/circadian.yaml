@@ -1,0 +1,5 @@
+# @package _global_
+title: Genes whose daily rhythm is synchronised across organs
+kind: study
+study: circadian
+trials: 1 # nothing is repeated

@@ -1,0 +1,5 @@
+# @package _global_
+title: Ellipses on the principal components of Rosenbrock data
+kind: study
+study: rosenbrock
+trials: 200

@@ -1,0 +1,132 @@
+"""Ellipsoid clustering, as a scikit-learn clusterer."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator, ClusterMixin
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.utils.validation import check_is_fitted, check_random_state, validate_data
+
+from fitters.arrays import Array
+from fitters.errors import OptionError, PointsError
+from fitters.learn.parameters import OPTIONS, check_parameters
+from fitters.learn.partition import Labels, Partition, Search, log_densities
+from fitters.options import COUNT
+from fitters.points import MAX_DIMENSION, minimum_points
+from fitters.registry import lookup
+
+# The starts run on a random subset of about this many points a cluster, and only the best on all.
+SEARCH_POINTS = 300
+
+_RULES = {"n_clusters": COUNT, "n_init": COUNT, "max_iter": COUNT, "options": OPTIONS}
+
+
+class EllipsoidClustering(ClusterMixin, BaseEstimator):
+    """Divide samples among ellipsoids, which may be nested, crossing or only partly covered.
+
+    Parameters
+    ----------
+    n_clusters : the number of ellipsoids.
+    method, options : the fitter's name, and a dict of its options.
+    n_init : the number of starts. The likeliest result is kept.
+    max_iter : the most rounds of fitting and assigning in one start.
+    random_state : a seed or a ``RandomState``. The same seed gives the same clusters.
+
+    Attributes
+    ----------
+    labels_ : each sample's cluster, from 0.
+    ellipsoids_ : each cluster's ``Ellipsoid``.
+    noise_ : each cluster's standard deviation about its surface.
+    n_iter_ : the rounds that the kept start took.
+
+    A ConvergenceWarning tells when a cluster ends empty and is dropped, or when it determines no
+    fit and has the ellipsoid of its mean and covariance instead.
+    """
+
+    def __init__(
+        self,
+        n_clusters: int = 2,
+        *,
+        method: str = "ctef",
+        options: Mapping[str, Any] | None = None,
+        n_init: int = 60,
+        max_iter: int = 30,
+        random_state: int | np.random.RandomState | None = None,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.method = method
+        self.options = options
+        self.n_init = n_init
+        self.max_iter = max_iter
+        self.random_state = random_state
+
+    def fit(self, X: ArrayLike, y: object = None) -> Self:
+        check_parameters(self, _RULES)
+        points = validate_data(
+            self, X, dtype=np.float64, order="C", ensure_min_samples=2, ensure_min_features=2
+        )
+        partition = self._best_partition(self._search(points))
+        used, self.labels_ = np.unique(partition.labels, return_inverse=True)
+        self._shells = [partition.shells[cluster] for cluster in used]
+        self.ellipsoids_ = [shell.ellipsoid for shell in self._shells]
+        self.noise_ = np.array([shell.noise for shell in self._shells])
+        self.n_iter_ = partition.steps
+        self._warn_of_poor_clusters()
+        return self
+
+    def predict(self, X: ArrayLike) -> Labels:
+        """The likeliest cluster of each sample."""
+        check_is_fitted(self)
+        points = validate_data(self, X, dtype=np.float64, order="C", reset=False)
+        return log_densities(self._shells, points).argmax(axis=0)
+
+    def _search(self, points: Array) -> Search:
+        n, p = points.shape
+        fitter, options = lookup(self.method), self.options or {}
+        fitter.check_options(options)
+        if not fitter.supports(p):
+            raise OptionError(f"Fitter '{fitter.name}' cannot fit {p} features. Choose another.")
+        if p > MAX_DIMENSION:
+            raise PointsError(f"{p} features pass the limit of {MAX_DIMENSION}. Apply PCA first.")
+        if n < self.n_clusters:
+            raise PointsError(f"n_samples={n} should be at least n_clusters={self.n_clusters}.")
+        return Search(
+            points=points,
+            clusters=int(self.n_clusters),
+            fit=partial(fitter.fit, options=options),
+            spread=float(np.sqrt(points.var(axis=0).mean())) or 1.0,
+            max_steps=int(self.max_iter),
+            rng=np.random.default_rng(check_random_state(self.random_state).randint(2**31 - 1)),
+        )
+
+    def _best_partition(self, search: Search) -> Partition:
+        n, p = search.points.shape
+        size = search.clusters * max(SEARCH_POINTS, 5 * minimum_points(p))
+        if n <= size:
+            return search.best(int(self.n_init))
+        subset = search.points[search.rng.choice(n, size, replace=False)]
+        shells = replace(search, points=subset).best(int(self.n_init)).shells
+        return search.descend(log_densities(shells, search.points).argmax(axis=0))
+
+    def _warn_of_poor_clusters(self) -> None:
+        problems = []
+        if len(self.ellipsoids_) < self.n_clusters:
+            problems.append(
+                f"Only {len(self.ellipsoids_)} of {self.n_clusters} clusters have points."
+            )
+        if unfitted := [
+            i for i, e in enumerate(self.ellipsoids_) if "from_moments" in e.diagnostics
+        ]:
+            problems.append(
+                f"No ellipsoid could be fitted to clusters {unfitted}, so they have that of their "
+                f"mean and covariance. A fit needs {minimum_points(self.n_features_in_)} points "
+                "that do not lie in a plane."
+            )
+        if problems:
+            advice = "Try fewer clusters or features, or another method."
+            warnings.warn(" ".join([*problems, advice]), ConvergenceWarning, stacklevel=3)

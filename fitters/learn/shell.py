@@ -1,0 +1,87 @@
+"""One cluster as a probability density: a noisy shell about part of an ellipsoid.
+
+It is the Ellipsoid-Gaussian model to first order in the noise. With u = Λ⁻¹(x − c), the direction
+η = u/‖u‖ is von Mises-Fisher, and the distance from the surface, (‖u‖ − 1)/g with g = ‖Λ⁻ᵀη‖,
+is normal. The surface's area at η is g det Λ times the sphere's.
+
+The paper assigns points by their residual alone. That gives a half moon every point near the
+empty half of its ellipse, and favours ever larger ellipsoids. A density does neither.
+"""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ive
+
+from fitters.arrays import Array
+from fitters.ellipsoid import Ellipsoid
+from fitters.errors import FitError, PointsError
+from fitters.points import minimum_points
+
+FitPoints = Callable[[Array], Ellipsoid]
+
+# The noise has a prior worth this many points, at this share of the spread of all the points.
+# It keeps a handful of points that happen to lie on one ellipsoid from winning.
+PRIOR_POINTS = 1.0
+PRIOR_NOISE = 0.03
+MAX_CONCENTRATION = 1e4
+
+
+class Shell(NamedTuple):
+    ellipsoid: Ellipsoid
+    noise: float
+    pull: Array  # τμ of the von Mises-Fisher distribution, along the ellipsoid's axes
+    log_factor: float  # of everything in the weighted density that is the same at every point
+
+    def log_density(self, points: Array) -> Array:
+        directions, distances, slopes = _polar(self.ellipsoid, points)
+        along = directions @ self.pull - np.log(slopes)
+        return self.log_factor + along - 0.5 * (distances / self.noise) ** 2
+
+
+def fit_shell(members: Array, fit: FitPoints, spread: float) -> Shell:
+    """The shell of a cluster, weighted by its size. `spread` is that of all the points."""
+    n, p = members.shape
+    try:
+        ellipsoid, spent = fit(members), minimum_points(p)
+    except (FitError, PointsError):
+        ellipsoid, spent = moment_ellipsoid(members, spread), 0
+    directions, distances, _ = _polar(ellipsoid, members)
+    squares = distances @ distances + PRIOR_POINTS * (PRIOR_NOISE * spread) ** 2
+    noise = math.sqrt(squares / (n - spent + PRIOR_POINTS))
+    pull, log_normaliser = _von_mises_fisher(directions)
+    log_volume = float(np.log(ellipsoid.semi_axes).sum()) + math.log(noise * math.tau**0.5)
+    return Shell(ellipsoid, noise, pull, math.log(n) + log_normaliser - log_volume)
+
+
+def moment_ellipsoid(members: Array, spread: float) -> Ellipsoid:
+    """For points that determine no fit: their mean, and their covariance made rounder."""
+    n, p = members.shape
+    center = members.mean(axis=0)
+    centred = (members - center) / spread
+    covariance = centred.T @ centred / n
+    covariance += (np.trace(covariance) / n + PRIOR_NOISE**2) * np.eye(p)
+    return Ellipsoid(center, spread * np.linalg.cholesky(p * covariance), {"from_moments": True})
+
+
+def _polar(ellipsoid: Ellipsoid, points: Array) -> tuple[Array, Array, Array]:
+    """η, the signed distance and g of each point."""
+    rays = (points - ellipsoid.center) @ (ellipsoid.directions / ellipsoid.semi_axes)
+    rays[:, -1] += 1e-100  # gives the centre a direction
+    radii = np.sqrt(np.einsum("ij,ij->i", rays, rays))
+    rays /= radii[:, None]
+    slopes = np.sqrt((rays * rays) @ ellipsoid.semi_axes**-2.0)
+    return rays, (radii - 1) / slopes, slopes
+
+
+def _von_mises_fisher(directions: Array) -> tuple[Array, float]:
+    """τμ by the approximation of Banerjee et al. (2005), and the log of the density's constant."""
+    n, p = directions.shape
+    mean = directions.sum(axis=0) / (n + PRIOR_POINTS)
+    length = min(max(math.sqrt(mean @ mean), 1e-3), 1 - 1 / MAX_CONCENTRATION)
+    tau = length * (p - length**2) / (1 - length**2)
+    order = p / 2 - 1
+    log_bessel = math.log(ive(order, tau)) + tau
+    return mean * (tau / length), order * math.log(tau) - p / 2 * math.log(math.tau) - log_bessel

@@ -1,0 +1,87 @@
+"""Periodic series as points near an ellipse, whose axis ratio scores their synchrony.
+
+Each series is scaled to the range [1, 2], and becomes the radius of a curve that turns once in
+two periods. A peak thus appears twice, at opposite ends of an axis. Series in phase stretch the
+same axis, and series out of phase fill out a circle (Melikechi and Dunson, arXiv:2304.10630).
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fitters.arrays import Array
+from fitters.errors import OptionError, PointsError
+from fitters.options import POSITIVE
+from fitters.points import as_float_array
+from fitters.registry import fit
+
+
+def polar_transform(
+    times: ArrayLike, values: ArrayLike, period: float, *, series: ArrayLike | None = None
+) -> Array:
+    """The observations as an N × 2 array of points, in the order of ``values``, row by row.
+
+    ``values`` has a row for each time and a column for each series. In long form it is one
+    column, and ``series`` labels each row. NaN marks a missing value, which gives no point.
+    """
+    if not POSITIVE.accepts(period):
+        raise OptionError(f"period must be {POSITIVE.expected}, not {period!r}.")
+    moments, levels, labels = _long_form(times, values, series)
+    return polar_points(moments, scaled_levels(levels, labels), period)
+
+
+def synchrony(
+    times: ArrayLike,
+    values: ArrayLike,
+    period: float,
+    *,
+    series: ArrayLike | None = None,
+    method: str = "ctef",
+    **options: Any,
+) -> float:
+    """The axis ratio of the ellipse fitted to ``polar_transform``'s points.
+
+    It is near 1 for series that are out of phase or lack this period, and near 1.8 for
+    cosines in phase.
+    """
+    return fit(polar_transform(times, values, period, series=series), method, **options).axis_ratio
+
+
+def scaled_levels(levels: Array, labels: ArrayLike) -> Array:
+    """Each series mapped to [1, 2]. The paper's formula divides by the maximum, not the range."""
+    names, index = np.unique(labels, return_inverse=True)
+    low, high = np.full(len(names), np.inf), np.full(len(names), -np.inf)
+    np.minimum.at(low, index, levels)
+    np.maximum.at(high, index, levels)
+    if len(constant := names[low == high]):
+        raise PointsError(f"Series '{constant[0]}' is constant, so it has no phase. Leave it out.")
+    return 1 + (levels - low[index]) / (high - low)[index]
+
+
+def polar_points(times: Array, radii: Array, period: float) -> Array:
+    angles = np.pi * (times / period % 2)
+    return radii[:, None] * np.column_stack([np.cos(angles), np.sin(angles)])
+
+
+def _long_form(
+    times: ArrayLike, values: ArrayLike, series: ArrayLike | None
+) -> tuple[Array, Array, np.ndarray]:
+    """The time, level and series of each observation that is not missing."""
+    moments, levels = as_float_array(times), as_float_array(values)
+    if moments.ndim != 1 or levels.ndim > 2 or len(levels) != len(moments):
+        raise PointsError(
+            "values must have a row for each time and a column for each series; "
+            f"got times of shape {moments.shape} and values of shape {levels.shape}."
+        )
+    if not np.isfinite(moments).all() or np.isinf(levels).any():
+        raise PointsError("Times must be finite, and values finite or NaN. Remove the other rows.")
+    columns = 1 if levels.ndim == 1 else levels.shape[1]
+    if series is None:
+        labels = np.tile(np.arange(columns), len(moments))
+    elif columns == 1 and np.shape(series) == moments.shape:
+        labels = np.asarray(series).astype(str)
+    else:
+        raise PointsError("With series, give one time, one value and one label in each row.")
+    present = ~np.isnan(levels.ravel())
+    return np.repeat(moments, columns)[present], levels.ravel()[present], labels[present]

@@ -1,0 +1,129 @@
+"""Two views of the cells on their ellipsoid, and every method's picture with its score."""
+
+import math
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from fitters import Ellipsoid
+from reports.drawing import Outline, camera_view, draw_ellipsoid
+from reports.labels import ABSENT, counted, number
+from reports.results import Results
+from reports.sections import SavedFigure, Section, Table, save_figure, save_table
+from reports.studies.marks import FAINT_COLOR, GROUP_COLORS, bare_panel, dot_legend
+from reports.studies.stored import ellipsoid_of, read_facts, read_measure, read_table, styles_of
+from reports.style import PAGE_WIDTH, POINT_COLOR
+from reports.text import plot_text
+
+_PHASES = {"G1": GROUP_COLORS[4], "S": GROUP_COLORS[1], "G2": GROUP_COLORS[2], "M": POINT_COLOR}
+_EMBEDDINGS = {"pca": "PCA", "tsne": "t-SNE", "isomap": "Isomap", "lle": "LLE", "umap": "UMAP"}
+_CAMERAS = ((65, -75), (-65, -105))  # elevation and azimuth
+
+
+def draw(results: Results) -> list[Section]:
+    facts, pictures = read_facts(results), read_table(results, "pictures")
+    names = _EMBEDDINGS | {label: style.name for label, style in styles_of(results).items()}
+    comparison = save_figure(
+        _comparison(results, pictures, names),
+        results.folder,
+        "cell_cycle_comparison",
+        f"The same {(pictures['method'] == 'pca').sum():,} cells, drawn at random, by each method, "
+        "with its separation. For a fitter, the cells on its ellipsoid are seen along the third "
+        "principal component.",
+    )
+    text = (
+        "Separation is the share of cells whose phase is the commonest among their "
+        f"{facts['neighbours']} nearest neighbours in the picture. Always naming the commonest "
+        f"phase scores {facts['commonest_share']:.2f}. The data are from Stallaert et al. (2022), "
+        "Zenodo record 4525425."
+    )
+    if facts["lacks_umap"]:
+        text += "\n\nUMAP is left out: it needs the package's `umap` extra."
+    figures = [*_views(results, names[facts["fitter"]]), comparison]
+    return [Section("Cell cycle", text, figures, [_table(results, names)])]
+
+
+def _views(results: Results, name: str) -> list[SavedFigure]:
+    facts = read_facts(results)
+    fit = read_table(results, "fits").set_index("fitter").loc[facts["fitter"]]
+    if fit.status != "ok":
+        return []
+    cells, ellipsoid = read_table(results, "cells"), ellipsoid_of(fit)
+    figure = Figure((PAGE_WIDTH, 3.4), layout="constrained")
+    for ax, camera in zip(figure.subplots(1, 2), _CAMERAS, strict=True):
+        _draw_near_side(ax, cells, ellipsoid, camera_view(*camera))
+        ax.set_title(f"From {'above' if camera[0] > 0 else 'below'}")
+    dot_legend(figure, _PHASES)
+    caption = (
+        f"Two views of {facts['cells']:,} cells on {name}'s ellipsoid in the first three principal "
+        f"components of {facts['features']} standardised features. Each shows the near side."
+    )
+    return [save_figure(figure, results.folder, "cell_cycle", caption)]
+
+
+def _draw_near_side(ax: Axes, cells: pd.DataFrame, ellipsoid: Ellipsoid, view: np.ndarray) -> None:
+    points = cells[["x", "y", "z"]].to_numpy()
+    inverse = ellipsoid.calibration_matrix()
+    facing = (points - ellipsoid.center) @ inverse @ inverse @ np.cross(*view.T) > 0
+    draw_ellipsoid(ax, Outline(ellipsoid, FAINT_COLOR), view)
+    _draw_cells(ax, points[facing] @ view, cells["phase"][facing], size=3.5)
+    ax.set_aspect("equal")
+    ax.set_axis_off()
+
+
+def _draw_cells(ax: Axes, plane: np.ndarray, phases: pd.Series, size: float) -> None:
+    """In their stored order, so that no phase covers another, but with the few M cells on top."""
+    order = np.argsort((phases == "M").to_numpy(), kind="stable")
+    colors = phases.map(_PHASES).to_numpy()[order].tolist()
+    ax.scatter(*plane[order].T, s=size, c=colors, linewidths=0, rasterized=True, zorder=3)
+
+
+def _comparison(results: Results, pictures: pd.DataFrame, names: dict[str, str]) -> Figure:
+    scores = read_measure(results, "separation")
+    methods = list(dict.fromkeys([*read_table(results, "fits")["fitter"], *scores]))
+    rows = math.ceil(len(methods) / 4)
+    figure = Figure((PAGE_WIDTH, 0.3 + 1.75 * rows), layout="constrained")
+    for position, method in enumerate(methods, start=1):
+        ax, name = figure.add_subplot(rows, 4, position), plot_text(names[method], 20)
+        bare_panel(ax)
+        if method in scores:
+            cells = pictures[pictures["method"] == method]
+            _draw_cells(ax, cells[["x", "y"]].to_numpy(), cells["phase"], size=2)
+            ax.set_title(f"{name}: {scores[method][0]:.2f}")
+        else:
+            ax.text(0.5, 0.5, "no ellipsoid", ha="center", va="center", transform=ax.transAxes)
+            ax.set_title(name)
+    dot_legend(figure, _PHASES)
+    return figure
+
+
+def _table(results: Results, names: dict[str, str]) -> Table:
+    separation, silhouette = (read_measure(results, key) for key in ("separation", "silhouette"))
+    fits = read_table(results, "fits").set_index("fitter")
+    rows = []
+    for method in dict.fromkeys([*fits.index, *separation]):
+        row = {"Method": names[method], "Separation": ABSENT, "Silhouette": ABSENT}
+        if method in separation:
+            row["Separation"], row["Silhouette"] = (
+                _span(separation[method]),
+                _span(silhouette[method]),
+            )
+        if method in fits.index:
+            fit = fits.loc[method]
+            fitted = fit.status == "ok"
+            row["Semi-axes"] = (
+                ", ".join(map(number, ellipsoid_of(fit).semi_axes)) if fitted else "failed"
+            )
+        rows.append(row)
+    caption = (
+        f"The median and range over {counted(len(separation['pca']), 'subsample')}. The silhouette "
+        "of the phases, from −1 to 1, also rewards gaps between them."
+    )
+    return save_table(pd.DataFrame(rows), results.folder, "cell_cycle", caption)
+
+
+def _span(values: pd.Series) -> str:
+    extremes = f" ({values.min():.3f} to {values.max():.3f})" if len(values) > 1 else ""
+    return f"{values.median():.3f}{extremes}"

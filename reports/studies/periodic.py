@@ -1,0 +1,56 @@
+"""Periodic series, their polar form and the fitted ellipses."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from reports.results import Results
+from reports.sections import Section, save_figure, save_table
+from reports.studies.marks import GROUP_COLORS, median_and_range, outline, polar_panel
+from reports.studies.stored import ellipsoid_of, read_facts, read_measure, read_table, styles_of
+from reports.style import PAGE_WIDTH, POINT_COLOR
+
+
+def draw(results: Results) -> list[Section]:
+    facts, fits = read_facts(results), read_table(results, "fits")
+    figure = save_figure(
+        _figure(read_table(results, "points"), fits),
+        results.folder,
+        "periodic",
+        f"The first draw of cos(t + ω) at {facts['n']:,} times, with noise of standard deviation "
+        f"{facts['noise']:g}. Top: the scaled series. Bottom: their polar form, with the unit "
+        f"circle in grey and the ellipse fitted by {styles_of(results)[facts['fitter']].name}.",
+    )
+    ratios = read_measure(results, "axis_ratio")
+    rows = {
+        "Series": [_title(phases) for phases in fits["phases"]],
+        "Axis ratio": [median_and_range(ratios[subject]) for subject in fits["subject"]],
+    }
+    caption = "The median over the draws, and the range of the middle 95%."
+    table = save_table(pd.DataFrame(rows), results.folder, "periodic", caption)
+    return [Section("Periodic data", figures=[figure], tables=[table])]
+
+
+def _title(phases: list[str]) -> str:
+    return f"ω = {' and '.join(phases)}"
+
+
+def _figure(points: pd.DataFrame, fits: pd.DataFrame) -> Figure:
+    colors = dict(zip(points["phase"].unique(), GROUP_COLORS, strict=False))
+    figure = Figure((PAGE_WIDTH, 3.0), layout="constrained")
+    panels = figure.subplots(2, len(fits), sharey="row", height_ratios=[3, 4])
+    for (top, bottom), (_, fit) in zip(panels.T, fits.iterrows(), strict=True):
+        for phase in fit.phases:
+            series = points[points["phase"] == phase]
+            dots = {"s": 3, "color": colors[phase], "linewidths": 0}
+            top.scatter(series["time"], np.hypot(series["x"], series["y"]), **dots)
+            bottom.scatter(series["x"], series["y"], **dots)
+        top.set(title=_title(fit.phases), xlabel="t", yticks=[1, 1.5, 2])
+        top.set_xticks(np.pi * np.array([0, 2, 4]), ["0", "2π", "4π"])
+        polar_panel(bottom)
+        if fit.status == "ok":
+            bottom.plot(*outline(ellipsoid_of(fit)).T, color=POINT_COLOR, linewidth=0.8)
+        ratio = f"axis ratio {ellipsoid_of(fit).axis_ratio:.3f}" if fit.status == "ok" else "no fit"
+        bottom.set_xlabel(ratio)
+    panels[0, 0].set_ylabel("scaled value")
+    return figure
