@@ -1,0 +1,33 @@
+import numpy as np
+import pytest
+from sklearn.metrics import adjusted_rand_score
+
+from benchmarks.studies.clustering import TUNING, draw
+from benchmarks.studies.clustering.baselines import METHODS
+from fitters.learn import EllipsoidClustering
+
+
+@pytest.mark.parametrize("dataset", ["circles", "moons", "ellipses"])
+def test_the_clusters_are_found_on_twenty_draws(dataset):
+    scores = []
+    for trial in range(20):
+        data, seed = draw(dataset, 0, trial)
+        labels = EllipsoidClustering(data.clusters, random_state=seed).fit_predict(data.points)
+        scores.append(adjusted_rand_score(data.labels, labels))
+    assert np.median(scores) >= 0.9
+    assert np.sum(np.less(scores, 0.5)) <= 1
+
+
+def test_every_method_is_scored_and_drawn(run_study, figures_in):
+    folder, values = run_study("clustering", "trials=2", "settings.datasets=[circles]")
+    assert len(METHODS) == 10
+    for method in METHODS:
+        assert len(values("ari", f"circles/{method}")) == 2
+    assert values("ari", "circles/kmeans").max() < 0.1
+    for method in ("ellipsoid", "published", "agglomerative_tuned"):
+        assert values("ari", f"circles/{method}").max() == 1
+    assert figures_in(folder) == {"clustering_circles_moons", "clustering_scores"}
+
+
+def test_baselines_are_tuned_on_other_draws():
+    assert not np.allclose(draw("moons", 0, 0)[0].points, draw("moons", 0, 0, TUNING)[0].points)
