@@ -99,8 +99,9 @@ def comparison_figure(drawn: Drawn, fits: Mapping[str, Ellipsoid]) -> Figure:
             draw_points(ax, drawn.points, view)
             for name, fit in fits.items():
                 style = styles[name]
-                ax.plot(*shadow(fit, view).T, color=style.color, label=plot_text(style.name, 40))
-                ax.plot(*fit.center @ view, marker=style.marker, color=style.color)
+                ax.plot(*shadow(fit, view).T, color=style.color, linewidth=0.8)
+                label = plot_text(style.name, 40)
+                ax.plot(*fit.center @ view, marker=style.marker, color=style.color, label=label)
         handles, labels = panels[0][0].get_legend_handles_labels()
         figure.legend(handles, labels, loc="outside lower center", ncols=min(len(labels), 5))
     return figure

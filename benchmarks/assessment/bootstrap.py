@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from benchmarks.assessment.measures import some_rows
+from benchmarks.assessment.measures import robust_deviation, some_rows
 from benchmarks.assessment.method import Method
 from fitters import Ellipsoid
 from fitters.arrays import Array
@@ -55,17 +55,20 @@ def bootstrap(
     feet = fit.nearest_points(points)
     # A fit absorbs part of the noise, so residuals are smaller than errors.
     residuals = (points - feet) * math.sqrt(n / (n - parameters))
+    distances = fit.signed_distance(points)
+    sideways = robust_deviation(distances) * math.sqrt(n / (n - parameters))
     pairs = []
     for _ in range(replicates // 2):
         chosen = some_rows(n, rows, rng)
         noise = residuals[chosen] * rng.choice([-1.0, 1.0], (rows, 1))
+        noise += sideways * _along_surface(fit, feet[chosen], rng)
         pairs.append([_change(fit, method.try_fit(feet[chosen] + s * noise)) for s in (1, -1)])
     changes = np.concatenate(pairs)
     fitted = changes[np.isfinite(changes).all(axis=1)]
     if len(fitted) < len(changes) / 2:
         return None
 
-    widening = _serial_widening(fit.signed_distance(points))
+    widening = serial_widening(distances)
     freedom = 1 / (1 / (n - parameters) + 2 / len(fitted))
     quantile = special.stdtrit(max(freedom, 1), (1 + CONFIDENCE) / 2)
     margin = quantile * widening * fitted.std(axis=0, ddof=1) * math.sqrt(rows / n)
@@ -82,6 +85,16 @@ def bootstrap(
     )
 
 
+def _along_surface(fit: Ellipsoid, feet: Array, rng: np.random.Generator) -> Array:
+    """Standard normal noise in each tangent plane. Residuals cannot show it, yet it biases fits."""
+    normals = (
+        (feet - fit.center) @ fit.directions / fit.semi_axes * (fit.semi_axes[0] / fit.semi_axes)
+    )
+    normals /= np.linalg.norm(normals, axis=1, keepdims=True)
+    noise = rng.standard_normal(normals.shape)
+    return (noise - normals * np.sum(noise * normals, axis=1, keepdims=True)) @ fit.directions.T
+
+
 def _change(fit: Ellipsoid, replicate: Ellipsoid | None) -> Array:
     """The shift of the centre, in longest semi-axes, and the log ratios of the semi-axes."""
     if replicate is None:
@@ -90,7 +103,7 @@ def _change(fit: Ellipsoid, replicate: Ellipsoid | None) -> Array:
     return np.append(shift, np.log(replicate.semi_axes / fit.semi_axes))
 
 
-def _serial_widening(distances: Array) -> float:
+def serial_widening(distances: Array) -> float:
     """Successive rows of a log share their errors, and so say less than their number suggests.
 
     This is the factor for a first-order autoregression, or 1 if chance explains the correlation.

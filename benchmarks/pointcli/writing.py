@@ -109,6 +109,7 @@ def input_lines(file: PointFile) -> list[str]:
 def input_record(file: PointFile) -> dict[str, Any]:
     return {
         "file": file.name,
+        "read_as": file.form,
         "n_points": len(file.points),
         "columns": [column.position for column in file.columns.used],
         "column_names": [column.name or None for column in file.columns.used],

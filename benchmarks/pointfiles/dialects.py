@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from benchmarks.errors import UsageError
-from benchmarks.pointfiles.header import COMMENT_MARKS, is_comment, read_head
+from benchmarks.pointfiles.header import is_comment, read_head
 from benchmarks.pointfiles.layout import Layout, find_layout, sample_blocks
 from benchmarks.pointfiles.notation import is_word
 from benchmarks.pointfiles.table import Record
@@ -47,7 +47,7 @@ class Dialect:
                 continue
             if "#" in line or "//" in line:
                 line = self._without_comment(line)
-            if self.tokens and not line.lstrip().startswith(COMMENT_MARKS):
+            if self.tokens and not is_comment([line]):
                 cells = self.tokens.findall(line)
             elif '"' in line:
                 cells, used = self._quoted(lines, index)

@@ -11,6 +11,7 @@ from benchmarks.pointfiles.notation import is_number, is_word
 from benchmarks.pointfiles.table import Record
 
 COMMENT_MARKS = ("#", "%", "//")
+_SPREADSHEET_ERROR = re.compile(r"#(N/[AV]\b|NV\b|[A-Z/0]+[!?])")
 _LOOK_AHEAD = 30  # rows, after the first that looks like data
 _HEADER_ROWS = 4  # group names, names, units and a rule
 _STRAY_ROWS = 3
@@ -37,12 +38,18 @@ def read_head(records: Iterator[Record], layout: Layout) -> Head:
     names, header_line = _best_header(top[:start], layout)
     if not names and _counts_columns(top[start:], layout):
         header_line, start = top[start][0], start + 1
+    # Under a header, a row with a number in it is data, however damaged.
+    while (
+        header_line and top[start - 1][0] > header_line and any(map(is_number, top[start - 1][1]))
+    ):
+        start -= 1
     preamble = [line for line, _ in top[:start] if line != header_line]
     return Head(names, header_line, preamble, top[start:])
 
 
 def is_comment(cells: list[str]) -> bool:
-    return cells[0].lstrip().startswith(COMMENT_MARKS)
+    first = cells[0].lstrip()
+    return first.startswith(COMMENT_MARKS) and not _SPREADSHEET_ERROR.match(first)
 
 
 def names_in(cells: list[str], layout: Layout) -> list[str]:
@@ -76,7 +83,8 @@ def _placed(names: list[str], layout: Layout) -> list[str]:
         return ["", *names]  # as R writes a table
     if len(names) >= layout.extent and layout.numeric[:1] == [0] and len(names) < width:
         return names + [""] * (width - len(names))
-    if len(names) > width and not any(names[width:]):
+    axes = axis_groups(names)
+    if len(names) > width and (not any(names[width:]) or axes == axis_groups(names[:width]) != {}):
         return names[:width]
     return []
 

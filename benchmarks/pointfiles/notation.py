@@ -29,6 +29,7 @@ class Notation:
     mark: str = "."
     grouped: bool = False  # the other mark is known to separate thousands
     doubt: str = ""
+    assumption: str = ""
 
     def read(self, cell: str) -> float:
         """The cell's value, or NaN."""
@@ -62,7 +63,9 @@ def is_word(cell: str) -> bool:
     return not (_MISSING.fullmatch(cell.strip()) or is_number(cell))
 
 
-def infer_notations(columns: Sequence[Sequence[str]], decimal: str | None) -> list[Notation]:
+def infer_notations(
+    columns: Sequence[Sequence[str]], decimal: str | None, *, semicolons: bool
+) -> list[Notation]:
     """Each column's notation, from a sample of its cells and of the other columns'."""
     if decimal:
         return [Notation(decimal, grouped=True)] * len(columns)
@@ -75,10 +78,26 @@ def infer_notations(columns: Sequence[Sequence[str]], decimal: str | None) -> li
         if (match := _GROUPED.fullmatch(text)) and not _TWO_WAYS.fullmatch(text)
     }
     anywhere = set().union(*shown)
-    return [
+    notations = [
         _column_notation(column, own, anywhere, grouping)
         for column, own in zip(numbers, shown, strict=True)
     ]
+    if anywhere:
+        return notations
+    return [_unproved(*pair, semicolons) for pair in zip(notations, numbers, strict=True)]
+
+
+def _unproved(notation: Notation, numbers: list[str], semicolons: bool) -> Notation:
+    """With no proof in any cell, custom decides: decimal commas go with semicolons."""
+    example = next(filter(_TWO_WAYS.fullmatch, numbers), None)
+    if example is None or notation.doubt or semicolons == (notation.mark == ","):
+        return notation
+    if notation.mark == ",":
+        return _doubtful(example)
+    return Notation(
+        assumption=f"The point in '{example}' was taken for a decimal point. "
+        "If it separates thousands, add --decimal comma."
+    )
 
 
 def _column_notation(
@@ -101,8 +120,12 @@ def _column_notation(
         if not unmarked or (not beside_hundreds and (mark == "." or mark in shown)):
             return Notation(mark)
     example = next((match[0] for match in open_cells if match[1] not in own), open_cells[0][0])
+    return _doubtful(example)
+
+
+def _doubtful(example: str) -> Notation:
     return Notation(
-        mark,
+        _TWO_WAYS.sub(r"\1", example),
         doubt=f"the mark in '{example}' could be a decimal mark or separate thousands. "
         "Say which is the decimal mark, with --decimal point or --decimal comma.",
     )

@@ -66,6 +66,7 @@ def _read(path: str, name: str, options: ReadOptions) -> PointFile:
     points = np.column_stack([column.values for column in choice.used])
     kept = _sound_rows(points, table, choice)
     skipped = {reason: lines for reason, lines in table.skipped.items() if lines}
+    table.cautions += [column.assumption for column in choice.used if column.assumption][:1]
     lost = sum(len(skipped.get(reason, ())) for reason in _LOST)
     if lost > max(1, 0.05 * len(points)):
         table.cautions.append(

@@ -50,6 +50,7 @@ class Column:
     values: Array  # NaN where a cell is not a number
     example: str = ""
     doubt: str = ""  # why the values may be wrong; an error only if the column is used
+    assumption: str = ""  # a likely reading that the user should know of
 
     @property
     def title(self) -> str:

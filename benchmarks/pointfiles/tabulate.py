@@ -8,7 +8,7 @@ from itertools import chain, islice
 import numpy as np
 
 from benchmarks.errors import UsageError
-from benchmarks.pointfiles.header import COMMENT_MARKS, is_comment, names_in, read_head
+from benchmarks.pointfiles.header import is_comment, names_in, read_head
 from benchmarks.pointfiles.layout import Layout
 from benchmarks.pointfiles.names import axis_groups
 from benchmarks.pointfiles.notation import infer_notations, is_number
@@ -25,11 +25,13 @@ _SUMMARY = re.compile(
 _CHOOSE_LINES = "Keep one kind, or choose it with --match TEXT."
 
 
-def tabulate(records: Iterator[Record], layout: Layout, decimal: str | None) -> Table:
+def tabulate(
+    records: Iterator[Record], layout: Layout, decimal: str | None, *, semicolons: bool = False
+) -> Table:
     head = read_head(records, layout)
     sieve = _Sieve(layout, head.names)
     sieve.skipped[SkipReason.PREAMBLE] = head.preamble
-    notations = infer_notations(layout.columns, decimal)
+    notations = infer_notations(layout.columns, decimal, semicolons=semicolons)
     # Reading every cell of a column of dates or remarks would take longer than all the rest.
     readable = [index for index, cells in enumerate(layout.columns) if any(map(is_number, cells))]
     parts: dict[int, list[Array]] = {index: [np.empty(0)] for index in readable}
@@ -56,6 +58,7 @@ def tabulate(records: Iterator[Record], layout: Layout, decimal: str | None) -> 
             np.concatenate(parts[index])[:kept] if index in parts else no_numbers,
             layout.rows[len(layout.rows) // 2][index].strip(),
             notations[index].doubt,
+            notations[index].assumption,
         )
         for index in range(layout.width)
     ]
@@ -84,7 +87,7 @@ class _Sieve:
         usual = self.kinds[0][0] if len(self.labels) > 1 else None
         for line, cells in records:
             row = cells if len(cells) == layout.width else layout.conform(cells)
-            if cells[0].lstrip().startswith(COMMENT_MARKS) and not cells[0].endswith(("!", "/A")):
+            if is_comment(cells):
                 self._skip_text(line, cells)
             elif row is None:
                 self._skip_numbers(line, cells, SkipReason.FIELD_COUNT)

@@ -13,7 +13,8 @@ def read_text(lines: list[str], options: ReadOptions) -> Table:
     if options.match is not None:
         lines, unmatched = _matching(lines, options.match)
     dialect, layout = detect_dialect(lines)
-    table = tabulate(dialect.records(lines, range(len(lines))), layout, options.decimal)
+    records = dialect.records(lines, range(len(lines)))
+    table = tabulate(records, layout, options.decimal, semicolons=dialect.separator == ";")
     table.form.insert(0, f"text with {dialect.description}")
     table.skipped[SkipReason.NO_MATCH] = unmatched
     if len(table.lines) and table.lines[-1] == len(lines):

@@ -1,0 +1,120 @@
+"""Which columns are coordinates."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+
+from benchmarks.errors import UsageError
+from simulation import Scenario, simulate
+
+
+def as_lines(*columns):
+    return [",".join(map(str, row)) for row in np.column_stack(columns).tolist()]
+
+
+@pytest.mark.parametrize(
+    ("header", "template"),
+    [
+        ("z,temp,y,x", "{z},{y},{y},{x}"),
+        ("Time (s),Z (µT),X (µT),Y (µT)", "{i}.5,{z},{x},{y}"),
+        ("magZ,magY,magX,index", "{z},{y},{x},{i}"),
+        ("mz;my;mx", "{z};{y};{x}"),
+        ("Field z (T),Field x (T),Field y (T),Absolute field (T)", "{z},{x},{y},{x}"),
+        ("nx,ny,nz,x,y,z", "{z},{x},{y},{x},{y},{z}"),
+        ("z (mm) y (mm) x (mm)", "{z} {y} {x}"),
+        ("# z y x", "{z},{y},{x}"),
+        ("//Z Y X", "{z} {y} {x}"),
+        ("z,y,x,note", "{z},{y},{x}"),
+        ('"z" "y" "x"', '"{i}" {z} {y} {x}'),
+        ('"","a","b","c"', '"{i}",{x},{y},{z}'),
+        (",0,1,2", "{i},{x},{y},{z}"),
+        ("a,b,millis,c", "{x},{y},{i}00,{z}"),
+        ("", "{i},{x},{y},{z}"),
+        ("", "17000000{i:02}.25,{x},{y},{z}"),
+        ("", "{i},{x},{y},{z},{i}.5,25"),
+    ],
+)
+def test_coordinates_are_found(read, rows, points, header, template):
+    assert_array_equal(read([header, *rows(template)]).points, points)
+
+
+def test_a_time_is_told_from_a_sorted_coordinate(read, points):
+    by_x = points[np.argsort(points[:, 0])]
+    assert_array_equal(read(as_lines(by_x)).points, by_x)
+    ellipse = simulate(Scenario(p=2, n=60), seed=1).points
+    assert_array_equal(read(as_lines(5 + 0.02 * np.arange(60), ellipse)).points, ellipse)
+    # A spiral over a sphere rises as steadily as a clock.
+    height, angle = np.linspace(-0.99, 0.99, 60), 2.4 * np.arange(60)
+    ring = np.sqrt(1 - height**2)
+    spiral = np.column_stack([height, ring * np.cos(angle), ring * np.sin(angle)])
+    assert_array_equal(read(as_lines(spiral)).points, spiral)
+
+
+def test_an_arc_rising_in_both_coordinates_keeps_them(read):
+    angle = np.linspace(0.1, 1.4, 30)
+    arc = np.column_stack([3 * np.sin(angle), -2 * np.cos(angle)])
+    assert_array_equal(read(as_lines(arc)).points, arc)
+
+
+def test_a_clock_that_restarts_is_still_a_time(read, points):
+    assert_array_equal(read(as_lines(np.arange(60) % 30 * 0.1, points)).points, points)
+
+
+def test_a_constant_column_is_reported(read):
+    ellipse = simulate(Scenario(p=2, n=30), seed=1).points
+    file = read(as_lines(ellipse, np.zeros(30)))
+    assert [(column.position, why) for column, why in file.columns.unused] == [(3, "constant")]
+
+
+def test_two_sensors_side_by_side_are_a_question(read, points):
+    other = simulate(Scenario(n=60), seed=1).points
+    with pytest.raises(UsageError, match="--columns 1-3 or --columns 4-6"):
+        read(as_lines(points, other))
+    for header in ("ax,ay,az,mx,my,mz", "x,y,z,x,y,z"):
+        with pytest.raises(UsageError, match="--columns 1-3 or --columns 4-6"):
+            read([header, *as_lines(points, other)])
+    assert_array_equal(read(as_lines(points, other), columns="4-6").points, other)
+    assert read(as_lines(points, other), columns="all").points.shape == (60, 6)
+
+
+def test_an_unnamed_fourth_column_is_a_question(read, points):
+    with pytest.raises(UsageError, match="4 columns could be coordinates"):
+        read(as_lines(points, np.random.default_rng(0).random(60)))
+
+
+def test_a_height_beside_x_and_y_is_a_question(read, rows):
+    with pytest.raises(UsageError, match="third coordinate"):
+        read(["x,y,height", *rows()])
+
+
+@pytest.mark.parametrize("p", [4, 5, 10])
+def test_columns_on_one_ellipsoid_are_all_taken(read, p):
+    points = simulate(Scenario(p=p, n=300), seed=1).points
+    assert_array_equal(read(as_lines(points)).points, points)
+
+
+@pytest.mark.parametrize("request_", ["3,2,4", "east,North,up", "EAST (m), 2, 4"])
+def test_columns_by_name_or_position(read, rows, points, request_):
+    lines = ["id,North (m),East (m),Up (m)", *rows("{i},{y},{x},{z}")]
+    assert_array_equal(read(lines, columns=request_).points, points)
+
+
+@pytest.mark.parametrize(
+    ("request_", "message"),
+    [
+        ("0,1,2", "from 1 to 4"),
+        ("2-9", "from 1 to 4"),
+        ("est,north", "Did you mean 'east'"),
+        ("2,2,3", "twice"),
+        ("2", "two or more"),
+        ("1,2,3", "not numbers"),
+    ],
+)
+def test_bad_requests(read, rows, request_, message):
+    with pytest.raises(UsageError, match=message):
+        read(["name,east,north,up", *rows("p{i},{x},{y},{z}")], columns=request_)
+
+
+def test_an_empty_z_is_not_a_plane(read, rows):
+    with pytest.raises(UsageError, match=r"column 3 \(z\)"):
+        read(["x,y,z", *rows("{x},{y},")])

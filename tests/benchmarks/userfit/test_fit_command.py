@@ -1,0 +1,138 @@
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import fitters
+from fitters.registry import DEFAULT_METHOD
+from simulation import Scenario, simulate
+
+GOOD = simulate(Scenario(n=200, noise=0.003, axis_ratio=1.5), seed=1)
+QUICK = ("--method", "sod", "--bootstrap", 20)
+
+
+def test_json_holds_the_library_fit_and_a_calibration(command, saved):
+    record = command("fit", saved(GOOD.points), "--json", "--field-strength", 48).record
+    fit = fitters.fit(GOOD.points)
+    assert (record["method"], record["n_points"], record["warnings"]) == (DEFAULT_METHOD, 200, [])
+    for key in ("center", "semi_axes", "directions", "shape_matrix"):
+        assert_allclose(record[key], getattr(fit, key))
+    assert record["rms_distance"] == pytest.approx(GOOD.sigma, rel=0.15)
+    low, high = np.transpose(record["intervals"]["center"])
+    assert np.all((low < fit.center) & (fit.center < high))
+    matrix = np.array(record["calibration"]["matrix"])
+    assert_allclose(matrix, matrix.T)
+    calibrated = (GOOD.points - record["calibration"]["offset"]) @ matrix
+    assert_allclose(np.linalg.norm(calibrated, axis=1), 48, rtol=0.04)
+
+
+def test_text_says_what_was_used_and_is_repeatable(command, saved):
+    path = saved(np.column_stack([np.arange(200), GOOD.points]), "A title\nid,y,x,z")
+    text = command("fit", path, *QUICK).text
+    assert "200 rows of columns 3 (x), 2 (y), 4 (z)" in text
+    assert "column 1 (id): index or time" in text
+    assert "1 row: line 1" in text
+    assert f"{fitters.fit(GOOD.points, 'sod').center[1]:.5f}"[:-1] in text
+    assert command("fit", path, *QUICK).text == text
+
+
+@pytest.mark.parametrize("form", [["w=0.75"], ["--w", "0.75"], ["--option", "w=0.75"]])
+def test_options_reach_the_fitter(command, saved, form):
+    result = command("fit", saved(GOOD.points), "--method", "CTEF", *form, "--json", *QUICK[2:])
+    assert result.record["diagnostics"]["w"] == 0.75
+
+
+def test_standard_input_under_an_ascii_locale(saved, checkout_env, tmp_path):
+    content = saved(GOOD.points, "X (µT),Y (µT),Z (µT)").read_text("utf-8").encode("utf-16")
+    result = subprocess.run(
+        [sys.executable, "-m", "benchmarks", "fit", "-", *map(str, QUICK)],
+        input=content,
+        capture_output=True,
+        cwd=tmp_path,
+        env={**checkout_env, "PYTHONIOENCODING": "ascii"},
+        check=True,
+    )
+    assert rb"200 rows of columns 1 (X (\xb5T))" in result.stdout
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["--method", "hess"], "Did you mean 'hes'"),
+        (["--method", "ctef", "w=-1"], "must be"),
+        (["--method", "ctef", "--w_axes", "1"], "Did you mean 'w_axis'"),
+        (["--colums", "1,2"], "Did you mean --columns"),
+        (["--columns", "1", "2"], "commas"),
+        (["--field-strength", "0"], "positive"),
+        (["--bootstrap", "3"], "at least 20"),
+        (["--plot", "fit.bmp"], ".png"),
+        (["--plot", "no/such/fit.png"], "no folder"),
+        (["--components", "search"], "--dimension"),
+        (["--components", "1,4"], "from 1 to 3"),
+        (["--dimension", "4"], "from 2 to 3"),
+        (["--sheet", "1"], "not a workbook"),
+    ],
+)
+def test_mistakes_get_a_remedy(command, saved, arguments, message):
+    result = command("fit", saved(GOOD.points), *arguments)
+    assert (result.status, result.text) == (2, "")
+    assert message in result.err
+
+
+def test_a_missing_file_or_a_folder(command, tmp_path):
+    assert "no such file" in command("fit", tmp_path / "absent.csv").err
+    assert "folder" in command("fit", tmp_path).err
+
+
+def test_coplanar_points_lead_to_a_subspace(command, saved):
+    flat = simulate(Scenario(p=2, n=80, noise=0.002), seed=1)
+    plane = np.array([[0.6, 0.0, 0.8], [0.0, 1.0, 0.0]])
+    path = saved(flat.points @ plane, "x,y,z")
+    refused = command("fit", path, *QUICK)
+    assert refused.status == 2
+    assert "--dimension" in refused.err
+    for choice in (["--dimension", 2], ["--dimension", 2, "--components", "search"]):
+        record = command("fit", path, *choice, *QUICK, "--json").record
+        assert (record["components"], record["warnings"]) == ([1, 2], [])
+        assert_allclose(record["center"], flat.truth.center @ plane, atol=0.01)
+        assert_allclose(record["semi_axes"], flat.truth.semi_axes, rtol=0.01)
+
+
+def test_components_count_from_one(command, saved):
+    record = command("fit", saved(GOOD.points), "--components", "1,3", *QUICK, "--json").record
+    expected = fitters.subspace.fit_subspace(GOOD.points, 2, "sod", components=(0, 2))
+    assert_allclose(record["shape_matrix"], expected.shape_matrix)
+
+
+def test_rejected_points_are_listed_by_line_and_not_judged(command, saved, plugin, tmp_path):
+    points = GOOD.points.copy()
+    points[[4, 5]] += 30
+    path = plugin(
+        "print('chatter')",
+        "far = abs(points - points.mean(axis=0)).max(axis=1) > 10",
+        "fit = fitters.fit(points[~far], 'sod')",
+        "return fitters.Ellipsoid(fit.center, fit.shape_matrix, {'rejected': far.nonzero()[0]})",
+    )
+    arguments = "fit", saved(points, "x,y,z"), "--plugin", path, "--method", "mine", *QUICK[2:]
+    assert "2 outliers: lines 6-7" in command(*arguments, "--plot", tmp_path / "fit.png").text
+    record = command(*arguments, "--json").record
+    assert (record["rejected_lines"], record["warnings"]) == ([6, 7], [])
+    assert record["rms_distance"] < 2 * GOOD.sigma
+
+
+def test_a_failed_fit_has_status_1(command, saved, plugin):
+    result = command("fit", saved(GOOD.points), "--plugin", plugin("1 / 0"), "--method", "mine")
+    assert result.status == 1
+    assert "ZeroDivisionError" in result.err
+
+
+@pytest.mark.parametrize(("p", "suffix", "magic"), [(2, "svg", b"<?xml"), (5, "pdf", b"%PDF")])
+def test_plots_keep_odd_names_as_text(command, saved, tmp_path, p, suffix, magic):
+    points = simulate(Scenario(p=p, n=100), seed=1).points
+    path = saved(points, ",".join(rf"$\bad{i}$ 点" for i in range(p)))
+    plot = tmp_path / f"fit.{suffix}"
+    assert command("fit", path, *QUICK, "--plot", plot).status == 0
+    assert plot.read_bytes().startswith(magic)
+    assert plot.stat().st_size > 10_000
