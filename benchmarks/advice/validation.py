@@ -69,7 +69,7 @@ def advice_row(scenario: Scenario, effort: Effort) -> dict[str, str]:
         "Right": _share(tally["right"]),
         f"Always `{DEFAULT_METHOD}`": _share(tally["default"]),
         "At random": _share(tally["chance"]),
-        "Error over the best's": f"{np.exp(np.log(tally['regret'] or [1]).mean()):.2f}",
+        "Error over the best's": _geometric_mean(tally["regret"]),
         "Within the 90% error": _share(tally["within"]),
     }
 
@@ -135,6 +135,10 @@ def main(arguments: list[str] | None = None) -> None:
 def _error(method: Method, points: Array, truth: Ellipsoid) -> float:
     fit = method.try_fit(points)
     return separation(fit, truth) if fit else np.inf
+
+
+def _geometric_mean(ratios: list[float]) -> str:
+    return f"{np.exp(np.log(ratios).mean()):.2f}" if ratios else "none"
 
 
 def _share(events: list[float]) -> str:

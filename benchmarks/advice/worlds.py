@@ -29,6 +29,7 @@ from fitters.points import minimum_points
 _REGION = 0.99  # the confidence region in which a plausible fit lies
 _LEAST_EXCESS = 0.05  # in the sum of squares: always allowed, since no real noise is ideal
 _MOST_CHANGE = 0.1  # of the radius, in any one way, so that the linear approximation holds
+_MOST_NOISE_FACTOR = 3.0
 _ROUNDING = 1e-12  # of the radius
 
 
@@ -40,15 +41,18 @@ class World:
     ellipsoid: Ellipsoid
     directions: Array  # the points' places on the unit sphere
     noise: float
+    freedom: int  # of that estimate
     changes: Array  # times a standard normal vector, a draw from the fit's uncertainty
     strays: NDArray[np.bool_]
     stray_points: Array
 
     def draw(self, rng: np.random.Generator) -> tuple[Ellipsoid, Array]:
         """A truth, and points on it at the user's places. Outliers stay where they are."""
-        truth = self._moved(self.changes @ rng.standard_normal(len(self.changes)))
+        # Few points leave the noise level uncertain too.
+        level = min(math.sqrt(self.freedom / rng.chisquare(self.freedom)), _MOST_NOISE_FACTOR)
+        truth = self._moved(level * self.changes @ rng.standard_normal(len(self.changes)))
         points = self.directions @ truth.shape_matrix.T + truth.center
-        points += self.noise * rng.standard_normal(points.shape)
+        points += level * self.noise * rng.standard_normal(points.shape)
         points[self.strays] = self.stray_points
         return truth, points
 
@@ -101,4 +105,5 @@ def _world(
     information, ways = np.linalg.eigh(moves.T @ moves)
     deviations = noise / fit.semi_axes[0] / np.sqrt(np.maximum(information, 1e-30))
     changes = ways * np.minimum(deviations, _MOST_CHANGE)
-    return World(name, fit, directions, noise, changes, strays, points[strays])
+    freedom = max(len(moves) - len(information), 1)
+    return World(name, fit, directions, noise, freedom, changes, strays, points[strays])
