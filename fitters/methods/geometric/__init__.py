@@ -1,0 +1,64 @@
+"""Orthogonal distance least squares (Gander, Golub and Strebel 1994; Ahn et al. 2001).
+
+The sum of squared distances has local minima, so it is minimised from several direct fits.
+On a small, noisy patch it may have none: it falls without end as the ellipsoid opens into a
+paraboloid. That is reported as a failure, since any stopping point would be arbitrary.
+"""
+
+import math
+
+from fitters.arrays import Array
+from fitters.ellipsoid import Ellipsoid
+from fitters.errors import FailureReason, FitError
+from fitters.methods.geometric.solver import CONVERGED, UNBOUNDED, minimise
+from fitters.methods.geometric.starts import direct_fits
+from fitters.numerics.scatter import monomial_scatter
+from fitters.options import COUNT
+from fitters.points import minimum_points
+from fitters.registry import builtin
+
+# A later start must lower the loss by this share, so that rounding never picks the winner.
+IMPROVEMENT = 1e-6
+# With this many points for each parameter, the first start that converges is enough.
+PLENTY = 50
+
+
+@builtin("geometric", rules={"max_iterations": COUNT})
+def fit_geometric(points: Array, *, max_iterations: int = 1000) -> Ellipsoid:
+    """Orthogonal distance least squares: the metrologist's standard."""
+    n, p = points.shape
+    frame, scatter, _ = monomial_scatter(points)
+    coordinates = frame.coordinates(points)
+    best, outcomes, iterations = None, [], 0
+    for start in direct_fits(scatter, p):
+        outcome, steps, loss, axes = minimise(coordinates, start, int(max_iterations))
+        outcomes.append(outcome)
+        iterations += steps
+        if outcome == CONVERGED and (best is None or loss < (1 - IMPROVEMENT) * best[0]):
+            best = loss, axes
+            if n >= PLENTY * minimum_points(p):
+                break
+    if best is None:
+        raise _failure(outcomes, max_iterations)
+    loss, axes = best
+    spare = n - minimum_points(p)
+    diagnostics = {
+        "iterations": iterations,
+        "loss": loss * frame.scale * frame.scale,
+        "noise": frame.scale * math.sqrt(loss / spare) if spare else math.nan,
+    }
+    return frame.ellipsoid(*axes, diagnostics)
+
+
+def _failure(outcomes: list[int], max_iterations: int) -> FitError:
+    if not outcomes or UNBOUNDED in outcomes:
+        return FitError(
+            FailureReason.DEGENERATE,
+            "The distances keep falling as the ellipsoid grows without bound. Add points that "
+            "cover more of the surface, or use a method that always gives one, such as ctef.",
+        )
+    return FitError(
+        FailureReason.NOT_CONVERGED,
+        f"The fit had not settled after {max_iterations} iterations. "
+        "Raise max_iterations, or use a direct method such as sod.",
+    )
