@@ -1,0 +1,114 @@
+"""From the shell found in a sample to a verdict on every point: fit, test, and fit again."""
+
+import math
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from fitters.arrays import Array
+from fitters.ellipsoid import Ellipsoid
+from fitters.errors import FitError
+from fitters.geometry.sensitivity import distance_jacobian
+from fitters.methods.geometric import fit_geometric
+from fitters.methods.hes import fit_hes
+from fitters.methods.robust.cloud import NEIGHBOURS, REACH, Cloud, Mask
+from fitters.methods.sod import fit_sod
+from fitters.points import as_points, minimum_points
+
+MAX_ROUNDS = 20
+SETTLED = 1e-3  # the share of verdicts that may still change
+FALSE_DISCOVERIES = 0.01  # the share of the rejected that good points may make up
+# The fit's own uncertainty may double the limit on a point's distance, but no more.
+MAX_LEVERAGE = 3.0
+# With this many points for each parameter, that uncertainty is negligible.
+PLENTY = 50
+# Past this much noise, in shortest semi-axes, SOD is more accurate than orthogonal distances.
+THICK = 0.2
+LEAST_SUPPORT = 0.25
+
+
+class Verdict(NamedTuple):
+    fit: Ellipsoid
+    kept: Mask  # the points that it was fitted to
+    method: str
+    rounds: int
+    noise: float
+    threshold: float
+
+
+def stray_points(points: Array, cloud: Cloud, shell: Mask) -> Mask:
+    """Points that lie among the sample's outliers, with next to none of the shell about them."""
+    stray = np.zeros(len(points), dtype=bool)
+    if np.count_nonzero(~shell) < NEIGHBOURS:
+        return stray
+    for start in range(0, len(points), 100_000):
+        block = slice(start, start + 100_000)
+        reach = REACH * cloud.scale
+        scaled = np.clip(points[block] - cloud.origin, -reach, reach) / cloud.scale
+        stray[block] = shell[cloud.tree.query(scaled, NEIGHBOURS)[1]].mean(axis=1) < LEAST_SUPPORT
+    return stray
+
+
+def settle(
+    points: Array, kept: Mask, *, distinct: Mask, eligible: Mask, threshold: float | None
+) -> Verdict:
+    """Start from ``kept``. Only ``eligible`` points can join, and ``distinct`` ones are counted."""
+    history: list[Mask] = []
+    while True:
+        fit, method = refit(points[kept])
+        size = float(fit.semi_axes[0])
+        distances = np.abs(fit.signed_distance(points))
+        residuals = distances[kept & distinct] / size
+        spare = len(residuals) - minimum_points(points.shape[1])
+        noise = size * math.sqrt(residuals @ residuals / spare) if spare > 0 else math.nan
+        if threshold is not None:
+            limit = threshold
+        elif spare > 0:
+            rounding = 1e-9 * size + 1e-15 * float(np.abs(fit.center).max())
+            limit = _deviations(kept[distinct], spare) * max(noise, rounding)
+            _allow_for_leverage(distances, points, kept, fit, limit)
+        else:
+            return Verdict(fit, kept, method, len(history) + 1, noise, math.nan)
+
+        history.append(kept)
+        following = (distances <= limit) & eligible
+        changes = [np.count_nonzero(following != earlier) for earlier in history]
+        allowed = SETTLED * len(points) if len(history) > 2 else 0
+        if min(changes) <= allowed or len(history) == MAX_ROUNDS:
+            return Verdict(fit, kept, method, len(history), noise, limit)
+        kept = following
+
+
+def refit(points: Array) -> tuple[Ellipsoid, str]:
+    points = as_points(points)
+    with suppress(FitError):
+        fit = fit_geometric(points)
+        if not fit.diagnostics["noise"] > THICK * fit.semi_axes[-1]:
+            return fit, "geometric"
+    with suppress(FitError):
+        return fit_sod(points), "sod"
+    return fit_hes(points), "hes"
+
+
+def _deviations(kept: Mask, spare: int) -> float:
+    """Benjamini and Hochberg's limit for Student's t: lenient until outliers are seen."""
+    from scipy.special import stdtrit
+
+    tail = FALSE_DISCOVERIES * (np.count_nonzero(~kept) + 1) / len(kept)
+    return -float(stdtrit(spare, 0.5 * tail))
+
+
+def _allow_for_leverage(
+    distances: Array, points: Array, kept: Mask, fit: Ellipsoid, limit: float
+) -> None:
+    """Shrink the distances of points that had no say in the fit by its uncertainty there."""
+    doubtful = ~kept & (distances <= limit * math.sqrt(1.0 + MAX_LEVERAGE))
+    if not doubtful.any() or kept.sum() >= PLENTY * minimum_points(points.shape[1]):
+        return
+    fitted, others = (
+        distance_jacobian(fit, fit.nearest_points(points[chosen])) for chosen in (kept, doubtful)
+    )
+    covariance = np.linalg.pinv(fitted.T @ fitted, hermitian=True)
+    leverage = np.clip(((others @ covariance) * others).sum(axis=1), 0.0, MAX_LEVERAGE)
+    distances[doubtful] /= np.sqrt(1.0 + leverage)

@@ -1,0 +1,123 @@
+"""Race many starts for the best shell: all get a few steps, and the leaders get more.
+
+Random minimal samples alone would almost never be free of outliers above three dimensions,
+so the first starts are whole regions of the cloud in which outliers tend to be rare.
+"""
+
+import math
+from heapq import nlargest
+from operator import attrgetter
+
+import numpy as np
+
+from fitters.arrays import Array
+from fitters.methods.robust.cloud import Cloud, Mask
+from fitters.methods.robust.mixture import Problem, Shell, refine
+from fitters.numerics.scatter import ROOT_TWO
+from fitters.points import minimum_points
+
+SHARES = (0.2, 0.35, 0.5, 0.7, 0.85)
+TRIMS = 3
+FIRST_STEPS = 3
+FINALISTS = 4
+LAST_STEPS = 30
+# A few points can lie exactly on a wrong ellipsoid, so thinness earns no more below this share
+# of the cloud's size.
+LEAST_NOISE = 1e-3
+# The log-likelihood by which a shell must beat a simpler account of the points.
+MARGIN = 3.0
+BATCH = 64
+MAX_BATCHES = 4
+MAX_SAMPLE = 30  # larger minimal samples are not worth drawing
+SAMPLE_SHARE = 0.3  # of the points, kept while a minimal sample is trimmed
+
+
+def find_shell(cloud: Cloud, noise: float, rng: np.random.Generator) -> Mask | None:
+    """Which of the cloud's points form a thin shell, if any do. ``noise`` is a lower bound."""
+    n, p = cloud.points.shape
+    parameters = minimum_points(p)
+    least_noise = max(max(noise, cloud.rounding) / cloud.scale, LEAST_NOISE)
+    problem = _problem(cloud, least_noise)
+    regions = _regions(cloud)
+    best = _race(problem, regions, regions.sum(axis=1))
+
+    counts = np.full(BATCH, min(max(SAMPLE_SHARE * n, 2 * parameters), 0.75 * n))
+    for batch in range(MAX_BATCHES if parameters <= MAX_SAMPLE else 0):
+        clean = best.weights.mean() ** parameters if best.score > MARGIN else 0.0
+        if (1.0 - clean) ** (len(regions) + batch * BATCH) < 0.01:
+            break
+        rival = _race(problem, _minimal_samples(cloud, rng), counts)
+        if rival.score > best.score + 0.5:
+            best = rival
+        elif best.score > MARGIN and rival.score > best.score - MARGIN:
+            break  # found twice, from different starts
+
+    inside = best.weights > 0.5
+    if best.score <= MARGIN or inside.sum() <= parameters + 1:
+        return None
+    stands_out = _contrast(best, cloud.nearby, parameters, least_noise) > MARGIN
+    return inside if stands_out else cloud.nearby | inside
+
+
+def _contrast(shell: Shell, nearby: Mask, parameters: int, least_noise: float) -> float:
+    """The log-likelihood that two scales of distance gain over one.
+
+    It is small when the shell is only a slice of a thicker one that holds every nearby point.
+    """
+    squares, weights = shell.squares[nearby], shell.weights[nearby]
+    share = weights.mean()
+    if not 0.0 < share < 1.0:
+        return 0.0
+    thin, wide, single = (
+        max(np.average(squares, weights=each), least_noise**2)
+        for each in (weights, 1.0 - weights, None)
+    )
+
+    def log_density(variance: float) -> Array:
+        return -0.5 * (squares / variance + math.log(variance))
+
+    mixed = np.logaddexp(
+        math.log(share) + log_density(thin), math.log1p(-share) + log_density(wide)
+    )
+    return float(np.sum(mixed - log_density(single))) - 0.5 * parameters * math.log(single / thin)
+
+
+def _problem(cloud: Cloud, least_noise: float) -> Problem:
+    points = cloud.points
+    i, j = np.triu_indices(points.shape[1])
+    quadratic = points[:, i] * points[:, j] * np.where(i == j, 1.0, ROOT_TWO)
+    monomials = np.ascontiguousarray(np.column_stack([quadratic, points, np.ones(len(points))]))
+    return Problem(points.T.copy(), monomials, cloud.neighbours, cloud.log_volume, least_noise)
+
+
+def _regions(cloud: Cloud) -> Array:
+    """A row of weights for the most and least crowded and central points, and for all."""
+    n, p = cloud.points.shape
+    counts = np.unique(np.maximum(np.multiply(SHARES, n), 1.3 * minimum_points(p)))[:, None]
+    regions = [np.ones((1, n)), cloud.nearby[None]]
+    for ranks in (_ranks(cloud.spacing), _ranks(cloud.radii)):
+        regions += [ranks < counts, n - 1 - ranks < counts[-3:]]
+    return np.vstack(regions)
+
+
+def _minimal_samples(cloud: Cloud, rng: np.random.Generator) -> Array:
+    """Rows of weights. The first favour sparse points, and the last crowded ones."""
+    n, p = cloud.points.shape
+    preference = np.linspace(-3.0, 6.0, BATCH)[:, None] * (np.arange(n) / n)
+    keys = (np.log(rng.exponential(size=(BATCH, n))) + preference)[:, _ranks(cloud.spacing)]
+    last = minimum_points(p) - 1
+    return np.ascontiguousarray(keys <= np.partition(keys, last, axis=1)[:, last, None], float)
+
+
+def _ranks(values: Array) -> Array:
+    return np.argsort(np.argsort(values.astype(np.float32), kind="stable"))
+
+
+def _race(problem: Problem, starts: Array, counts: Array) -> Shell:
+    shells = [
+        refine(problem, weights, math.ceil(count), TRIMS, FIRST_STEPS)
+        for weights, count in zip(starts, counts, strict=True)
+    ]
+    finalists = nlargest(FINALISTS, shells, key=attrgetter("score"))
+    finished = (refine(problem, shell.weights, 0, 0, LAST_STEPS) for shell in finalists)
+    return max(finished, key=attrgetter("score"))
