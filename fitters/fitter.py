@@ -4,6 +4,7 @@ import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,8 @@ class Fitter:
     trusted: bool = False
     # What a runtime table says the method is written in, given its options.
     implementation: Callable[[Mapping[str, Any]], str] = lambda options: "plugin"
+    # The module of the peers extra that the function imports, if any.
+    requires: str | None = None
 
     @property
     def description(self) -> str:
@@ -47,11 +50,22 @@ class Fitter:
             if parameter.kind in (parameter.POSITIONAL_OR_KEYWORD, parameter.KEYWORD_ONLY)
         }
 
+    @property
+    def installed(self) -> bool:
+        """Whether what it needs is there. Imports nothing."""
+        return self.requires is None or find_spec(self.requires) is not None
+
     def supports(self, p: int) -> bool:
         return self.dimensions is None or p in self.dimensions
 
     def check_options(self, options: Mapping[str, Any]) -> None:
-        """Raise OptionError for an unknown option or an impossible value. Fits nothing."""
+        """Raise OptionError for a missing package, an unknown option or an impossible value."""
+        if self.requires is not None and not self.installed:
+            raise OptionError(
+                f"Fitter '{self.name}' needs the module '{self.requires}', which is not "
+                "installed. It comes with the peers extra: pip install 'ellipsoid-bench[peers]', "
+                "or pip install '.[peers]' in a checkout."
+            )
         for key, value in options.items():
             if key not in self.defaults and not self._takes_any_option():
                 raise OptionError(

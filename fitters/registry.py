@@ -29,6 +29,11 @@ def fit(points: ArrayLike, method: str = DEFAULT_METHOD, **options: Any) -> Elli
 
 def available() -> list[str]:
     """The names that ``fit`` accepts."""
+    return [name for name in registered() if _fitters[name].installed]
+
+
+def registered() -> list[str]:
+    """Every name, with those of fitters whose package is not installed."""
     return sorted(_fitters)
 
 
@@ -86,7 +91,7 @@ def lookup(name: str) -> Fitter:
     """The fitter of this name, in any letter case."""
     fitter = _fitters.get(str(name).lower())
     if fitter is None:
-        raise OptionError(f"Unknown fitter {name!r}. {suggestion(name, available())}")
+        raise OptionError(f"Unknown fitter {name!r}. {suggestion(name, registered())}")
     return fitter
 
 
