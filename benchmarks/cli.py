@@ -1,5 +1,6 @@
 """The entry point: pick the sub-command, and turn expected errors into short messages."""
 
+import io
 import logging
 import os
 import sys
@@ -29,6 +30,8 @@ FAILED, BAD_USAGE, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command line and return its exit status."""
     arguments = list(sys.argv[1:] if argv is None else argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # for a terminal that has no τ
     try:
         with _notices_on_stderr():
             status = _dispatch(arguments)

@@ -27,7 +27,8 @@ def compose_values(arguments: Sequence[str]) -> dict[str, Any]:
     groups = {key: str(value) for key, value, _ in overrides if key in ("experiment", "executor")}
     file = find_experiment(groups["experiment"]) if "experiment" in groups else None
     try:
-        values = _compose_groups(_experiment_values(file), groups.get("executor"))
+        experiment = _experiment_values(file) if file else {"name": "custom"}
+        values = _compose_groups(experiment, groups.get("executor"))
         for override in overrides:
             if override.key not in groups:
                 apply_override(values, override)
@@ -55,16 +56,33 @@ def _escaped(value: Any) -> Any:
     return value.replace("${", r"\${") if isinstance(value, str) else value
 
 
-def _experiment_values(file: Path | None) -> dict[str, Any]:
-    if file is None:
-        return {"name": "custom"}
+def _experiment_values(file: Path, children: tuple[Path, ...] = ()) -> dict[str, Any]:
+    """The file's keys over those of the user's files that it extends. Hydra adds built-in ones."""
     values = {"name": file.stem} | read_experiment(file)
-    if isinstance(defaults := values.get("defaults"), list) and "_self_" not in defaults:
-        values["defaults"] = [*defaults, "_self_"]
     if plugins := values.get("plugins"):
-        listed = plugins if isinstance(plugins, list) else [plugins]
-        values["plugins"] = [_beside(file, plugin) for plugin in listed]
-    return values
+        values["plugins"] = [_beside(file, plugin) for plugin in _listed(plugins)]
+    chain = (*children, file.resolve())
+    inherited: dict[str, Any] = {}
+    defaults = []
+    for entry in _listed(values.pop("defaults", None) or []):
+        parent = (chain[-1].parent / f"{str(entry).removesuffix('.yaml')}.yaml").resolve()
+        if parent.parent != CONF / "experiment" and parent not in chain and parent.is_file():
+            inherited = _merged(inherited, _experiment_values(parent, chain))
+            defaults += inherited.pop("defaults")
+        else:
+            defaults.append(entry)
+    others = [entry for entry in defaults if entry != "_self_"]
+    return _merged(inherited, values) | {"defaults": [*others, "_self_"]}
+
+
+def _listed(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
+
+
+def _merged(base: Any, top: Any) -> Any:
+    if isinstance(base, dict) and isinstance(top, dict):
+        return base | {key: _merged(base.get(key), value) for key, value in top.items()}
+    return top
 
 
 def _beside(file: Path, plugin: Any) -> Any:

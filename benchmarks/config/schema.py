@@ -94,6 +94,10 @@ class Config:
             raise ValueError(f"'settings' are for studies, and {self.name} is a {self.kind}.")
 
     @property
+    def time_limit(self) -> float:
+        return self.timeout or math.inf
+
+    @property
     def folder_name(self) -> str:
         """The name, made safe as one component of a path."""
         return re.sub(r"[^\w.+-]+", "_", self.name).strip(".")[:100] or "experiment"

@@ -65,7 +65,7 @@ def exact_recovery(subject: Subject, p: int) -> str:
 
 
 def translation(subject: Subject, p: int) -> str:
-    return _follows(subject, np.eye(p), 1000.0 * np.arange(1, p + 1), "shifted by thousands")
+    return _follows(subject, np.eye(p), np.linspace(1000.0, 3000.0, p), "shifted by thousands")
 
 
 def rotation(subject: Subject, p: int) -> str:

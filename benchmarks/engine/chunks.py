@@ -6,19 +6,26 @@ from dataclasses import dataclass
 
 from benchmarks.config.cells import Cell
 from benchmarks.config.lineup import Variant
+from benchmarks.config.schema import Config, Kind
 from benchmarks.workers.jobs import Job
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Chunk:
+    config: Config
     cell_number: int
     cell: Cell
-    seed: int
     trials: Sequence[int]
     variants: Sequence[Variant]
-    timeout: float
-    for_timing: bool = False
     keep_fits: bool = False
+
+    @property
+    def timeout(self) -> float:
+        return self.config.time_limit
+
+    @property
+    def for_timing(self) -> bool:
+        return self.config.kind is Kind.RUNTIME
 
     def order(self) -> list[tuple[int, Variant]]:
         """The trial and the variant of each job."""
@@ -34,7 +41,7 @@ class Chunk:
         ]
 
     def jobs(self) -> list[Job]:
-        samples = {trial: self.cell.sample(self.seed, trial) for trial in self.trials}
+        samples = {trial: self.cell.sample(self.config.seed, trial) for trial in self.trials}
         return [
             Job(
                 variant.code,

@@ -22,7 +22,7 @@ GIVEN_UP = {
     "offset_error": math.inf,
     "shape_error": math.inf,
     "at_bound": False,
-    "message": "Not tried: the fitter crashed, exited or timed out in every trial before.",
+    "message": "Not tried: the fitter failed in every trial that was tried.",
 }
 
 
@@ -88,7 +88,7 @@ def _all_trials(rows: pd.DataFrame, trials: int) -> pd.DataFrame:
     rows = rows.set_index("trial").sort_index()
     if len(rows) == trials:
         return rows
-    untried = pd.DataFrame(GIVEN_UP, index=pd.RangeIndex(trials).difference(rows.index))
+    untried = pd.DataFrame(GIVEN_UP, index=np.setdiff1d(np.arange(trials), rows.index))
     return (
         pd.concat([rows, untried]) if len(rows) else untried.assign(seconds=math.nan)
     ).sort_index()

@@ -1,7 +1,6 @@
 """Rebuild a finished folder's experiment, in order to make some of its fits again."""
 
 import logging
-import math
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -48,14 +47,7 @@ class Reopened:
         return [each.label for each in contenders if each.code.fingerprint != stored[each.label]]
 
     def chunk(self, cell_number: int, trials: list[int], variants: list[Variant]) -> Chunk:
-        return Chunk(
-            cell_number=cell_number,
-            cell=self.grid.cells[cell_number],
-            seed=self.config.seed,
-            trials=trials,
-            variants=variants,
-            timeout=self.config.timeout or math.inf,
-        )
+        return Chunk(self.config, cell_number, self.grid.cells[cell_number], trials, variants)
 
     def rows(self, cell: Cell) -> pd.DataFrame:
         return _where(self.results.trials, self.grid.cell_values(cell))

@@ -47,9 +47,9 @@ def replay(folder: Path | str, trial: int, **cell: Any) -> Replay:
     with HostPool() as pool:
         outcomes = pool.perform(chunk)
     by_name = {_name(each): done for (_, each), done in zip(chunk.order(), outcomes, strict=True)}
-    sample, rows = chunk.cell.sample(chunk.seed, trial), stored.rows(chunk.cell)
+    sample, rows = chunk.cell.sample(stored.config.seed, trial), stored.rows(chunk.cell)
     return Replay(
-        scenario=chunk.cell.scenario(chunk.seed, trial),
+        scenario=chunk.cell.scenario(stored.config.seed, trial),
         points=sample.points,
         truth=sample.truth,
         fits={name: done.fit for name, done in by_name.items() if done.fit is not None},

@@ -16,7 +16,8 @@ from benchmarks.engine.worst import write_worst
 from benchmarks.errors import UsageError
 from benchmarks.store.atomic import write_json, write_text
 from benchmarks.store.folder import claim_folder, stored_manifest
-from benchmarks.store.manifest import Manifest, new_manifest
+from benchmarks.store.manifest import Manifest, extends, new_manifest
+from benchmarks.store.rows import ROWS_FOLDER
 from benchmarks.workers.executors import Executor, count_jobs, local_executor, open_executor
 
 logger = logging.getLogger(__name__)
@@ -60,7 +61,11 @@ def _executor(experiment: Experiment) -> AbstractContextManager[Executor | None]
 
 
 def _run_sweep(experiment: Experiment, executor: Executor, folder: Path, new: Manifest) -> None:
-    _warn_of_upgrades(stored_manifest(folder), new)
+    stored = stored_manifest(folder)
+    if stored is None or not (stored["complete"] and extends(stored, new)):
+        executor.prepare()
+    if stored is not None and (folder / ROWS_FOLDER).exists():
+        _tell_of_changes(stored, new)
     _begin(experiment, folder, new)
     sweep = Sweep(experiment, folder)
     sweep.complete(executor)
@@ -89,8 +94,14 @@ def _begin(experiment: Experiment, folder: Path, manifest: Manifest) -> None:
     write_text(folder / "config.yaml", as_yaml(experiment.values))
 
 
-def _warn_of_upgrades(stored: Manifest | None, new: Manifest) -> None:
-    before = stored["packages"] if stored else {}
+def _tell_of_changes(stored: Manifest, new: Manifest) -> None:
+    if not extends(new, stored):
+        logger.info(
+            "The folder also has trials or fitters that this run leaves out. Their rows are kept, "
+            "and this shows them again: %s",
+            stored["command"],
+        )
+    before = stored["packages"]
     changes = [
         f"{name} {before[name]}"
         for name in ("numpy", "scipy", "numba")

@@ -1,26 +1,28 @@
-"""When to give up on a fitter that kills its process or hangs every time.
+"""When to give up on a fitter that kills its process, hangs or slowly breaks every time.
 
 A fitter is tried on a fixed sequence of trials until one ends in any other way, or it has run
 out of strikes: first on a sequence across the cells, then on each cell's first trials. The
-verdict depends on those trials' statuses alone, so it is the same for any n_jobs and on resume.
+verdict depends on those trials' rows alone, so it is the same for any n_jobs and on resume.
 """
 
 from collections.abc import Iterable
 
 import numpy as np
 
-from benchmarks.workers.jobs import FATAL, Status
+from benchmarks.workers.jobs import BUGS, FATAL, Outcome, Status
 
 # Twenty crashes or five timeouts: a crash costs milliseconds, a timeout its full length.
 STRIKES = 20
 TIMEOUT_STRIKES = 4
+# A fitter that raises more quickly than this may as well have all its trials.
+SLOW_SECONDS = 0.25
 
 Place = tuple[int, int]  # a cell's number and a trial
 
 
 class Screening:
     def __init__(self, cells: int, trials: int) -> None:
-        self._statuses: dict[tuple[str, Place], str] = {}
+        self._strikes: dict[tuple[str, Place], int] = {}
         self._trials = min(trials, STRIKES)
         # Even the first few reach from the first cell to the last.
         counts = (STRIKES // TIMEOUT_STRIKES, STRIKES)
@@ -28,9 +30,9 @@ class Screening:
         places = [(cell, trial) for trial in range(self._trials) for cell in dict.fromkeys(spread)]
         self._across = places[:STRIKES]
 
-    def record(self, key: str, place: Place, status: str) -> None:
+    def record(self, key: str, place: Place, outcome: Outcome) -> None:
         if place[1] < STRIKES:
-            self._statuses[key, place] = status
+            self._strikes[key, place] = _strikes(outcome)
 
     def next_across(self, key: str) -> Place | None:
         """The next place of the sequence across cells, or None once that is decided."""
@@ -48,14 +50,19 @@ class Screening:
 
     def _walk(self, key: str, places: Iterable[Place]) -> tuple[Place | None, int]:
         """The place that must be tried next, if any, and the strikes so far."""
-        strikes = 0
+        total = 0
         for place in places:
-            status = self._statuses.get((key, place))
-            if status is None:
-                return place, strikes
-            if status not in FATAL:
+            strikes = self._strikes.get((key, place))
+            if strikes is None:
+                return place, total
+            total += strikes
+            if strikes == 0 or total >= STRIKES:
                 break
-            strikes += TIMEOUT_STRIKES if status == Status.TIMEOUT else 1
-            if strikes >= STRIKES:
-                break
-        return None, strikes
+        return None, total
+
+
+def _strikes(outcome: Outcome) -> int:
+    if outcome.status == Status.TIMEOUT:
+        return TIMEOUT_STRIKES
+    slow_bug = outcome.status in BUGS and outcome.seconds > SLOW_SECONDS
+    return int(outcome.status in FATAL or slow_bug)

@@ -4,10 +4,12 @@ import logging
 import shutil
 from dataclasses import asdict
 from pathlib import Path
+from types import ModuleType
 
 from benchmarks.config.experiment import Experiment, Study
 from benchmarks.digest import digest
-from benchmarks.plugins.portable import package_fingerprint
+from benchmarks.plugins.sources import fingerprint, source_closure
+from benchmarks.store.environment import ROOT
 from benchmarks.store.manifest import Manifest
 from benchmarks.studies.context import StudyContext, StudySkipped
 from benchmarks.workers.executors import count_jobs
@@ -25,7 +27,7 @@ def study_inputs(experiment: Experiment, study: Study) -> str:
         experiment.config.seed,
         experiment.config.trials,
         [(variant.label, variant.key) for variant in experiment.grid.variants],
-        package_fingerprint(study.module),
+        _code(study.module),
     )
 
 
@@ -54,6 +56,15 @@ def run_study(experiment: Experiment, study: Study, folder: Path) -> Manifest:
         logger.warning("%s is skipped. %s", config.name, skipped)
         return {"skipped": str(skipped)}
     return {}
+
+
+def _code(module: ModuleType) -> str:
+    """The study and all that it computes with. Drawing is apart, and is redone anyway."""
+    packages = ("benchmarks", "fitters", "simulation")
+    path = Path(str(module.__file__))
+    return fingerprint(
+        source_closure(module.__name__, path, ROOT, lambda name: name.split(".")[0] in packages)
+    )
 
 
 def _is_file(path: Path) -> bool:

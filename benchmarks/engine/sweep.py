@@ -3,7 +3,6 @@
 import dataclasses
 import itertools
 import logging
-import math
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -21,15 +20,12 @@ from benchmarks.engine.screening import STRIKES, Place, Screening
 from benchmarks.store.environment import cpu_model, package_versions
 from benchmarks.store.rows import CellStore
 from benchmarks.workers.executors import Executor
-from benchmarks.workers.jobs import FATAL, Outcome, Status
-from fitters import FailureReason
+from benchmarks.workers.jobs import BUGS, Outcome
 
 # A chunk is what an interruption loses and what the progress bar waits for.
 CHUNK_SECONDS = 0.5
 CHUNK_FITS = 2000
 CHUNK_COORDINATES = 2_000_000
-# Statuses that a user wants to hear of at once, unlike a fit that honestly found no ellipsoid.
-BUGS = (*FATAL, Status.ERROR, FailureReason.INVALID_RESULT, FailureReason.MODIFIED_INPUT)
 
 logger = logging.getLogger(__name__)
 
@@ -39,7 +35,6 @@ class Sweep:
 
     def __init__(self, experiment: Experiment, folder: Path) -> None:
         self.config, self.grid = experiment.config, experiment.grid
-        self.timeout = self.config.timeout or math.inf
         self.variants = self.grid.variants
         if self.config.kind is Kind.RUNTIME:
             self.variants = _timed_together(self.variants)
@@ -50,18 +45,10 @@ class Sweep:
         self._reported: set[tuple[str, str]] = set()
 
     def rows(self, cell_number: int) -> pd.DataFrame:
-        return self.stores[cell_number].read(self.config.trials, self.timeout)
+        return self.stores[cell_number].read(self.config.trials, self.config.time_limit)
 
     def chunk(self, cell_number: int, trials: Sequence[int], variants: Sequence[Variant]) -> Chunk:
-        return Chunk(
-            cell_number=cell_number,
-            cell=self.grid.cells[cell_number],
-            seed=self.config.seed,
-            trials=trials,
-            variants=variants,
-            timeout=self.timeout,
-            for_timing=self.config.kind is Kind.RUNTIME,
-        )
+        return Chunk(self.config, cell_number, self.grid.cells[cell_number], trials, variants)
 
     def complete(self, executor: Executor) -> None:
         """Fit whatever is missing, storing each chunk as it arrives."""
@@ -87,9 +74,9 @@ class Sweep:
         for number in range(len(self.stores)):
             rows = self.rows(number)
             stored += sum(int((rows["key"] == variant.key).sum()) for variant in self._distinct)
-            first = rows.loc[rows["trial"] < STRIKES, ["key", "trial", "status"]]
-            for key, trial, status in first.itertuples(index=False):
-                self._screening.record(key, (number, trial), status)
+            first = rows.loc[rows["trial"] < STRIKES, ["key", "trial", "status", "seconds"]]
+            for key, trial, status, seconds in first.itertuples(index=False):
+                self._screening.record(key, (number, trial), Outcome(status, seconds=seconds))
         total = len(self.stores) * self.config.trials * len(self._distinct)
         logger.info(
             "%s: %s fits%s.",
@@ -118,8 +105,8 @@ class Sweep:
         for variant in self._distinct:
             if count := sum(screening.gave_up(variant.key, number) for number in numbers):
                 logger.warning(
-                    "Gave up on '%s' in %d of %d cells, since it crashed, exited or timed out in "
-                    "every trial that was tried. Its other rows there have the status given_up.",
+                    "Gave up on '%s' in %d of %d cells, since it failed in every trial that "
+                    "was tried. Its other rows there have the status given_up.",
                     *(variant.label, count, len(numbers)),
                 )
 
@@ -160,7 +147,7 @@ class Sweep:
         rows = []
         for (trial, variant), outcome in zip(chunk.order(), outcomes, strict=True):
             rows.append((variant.key, trial, outcome))
-            self._screening.record(variant.key, (chunk.cell_number, trial), outcome.status)
+            self._screening.record(variant.key, (chunk.cell_number, trial), outcome)
             if outcome.status in BUGS and (variant.label, outcome.status) not in self._reported:
                 self._reported.add((variant.label, outcome.status))
                 logger.warning(

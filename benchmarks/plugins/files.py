@@ -75,7 +75,7 @@ def _is_not_ours(module: str) -> bool:
     return module.partition(".")[0] not in OUR_PACKAGES
 
 
-class _Importer(MetaPathFinder, SourceLoader):
+class _Importer(MetaPathFinder, SourceLoader):  # type: ignore[misc]
     """Imports modules from the bytes that were read, whatever is on this machine's disk."""
 
     def __init__(self, sources: Mapping[str, Source]) -> None:

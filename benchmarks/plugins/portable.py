@@ -50,7 +50,7 @@ def make_portable(fitter: Fitter, file: PluginFile | None = None) -> PortableFit
     if file is not None:
         return PortableFitter(fitter.name, fingerprint(file.sources, fitter.name), False, file)
     module = inspect.getmodule(fitter.function)
-    if module is not None and module.__name__.startswith("fitters."):
+    if module is not None and module.__name__.startswith("fitters."):  # a built-in
         code = package_fingerprint(module, fitter.name)
         return PortableFitter(fitter.name, code, fitter.trusted, None)
     pickled = _pickle(fitter)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from functools import lru_cache
 from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from benchmarks.digest import digest
 
@@ -103,7 +103,7 @@ def _code_digest(content: bytes, fitter: str) -> str:
     return digest(ast.unparse(tree))
 
 
-def _is_unrelated_fitter(node: ast.stmt, fitter: str, names: set[str], texts: list[object]) -> bool:
+def _is_unrelated_fitter(node: ast.stmt, fitter: str, names: set[str], texts: list[Any]) -> bool:
     """Whether this defines another fitter, which nothing in the file calls."""
     match node:
         case ast.FunctionDef(

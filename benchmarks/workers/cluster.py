@@ -68,6 +68,9 @@ class _ClusterExecutor:
         self._deserted = False
         self.finished = threading.Event()
 
+    def prepare(self) -> None:
+        """A cluster's workers are the user's to start."""
+
     def run(self, works: Sequence[AnyWork], receive: Receiver[AnyWork]) -> None:
         from distributed import KilledWorker
 

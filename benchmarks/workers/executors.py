@@ -16,6 +16,9 @@ Receiver = Callable[[AnyWork, list[Outcome]], None]
 
 
 class Executor(Protocol):
+    def prepare(self) -> None:
+        """Work is coming: let the workers start while it is planned."""
+
     def run(self, works: Sequence[AnyWork], receive: Receiver[AnyWork]) -> None:
         """Call ``receive``, in this thread, as each piece of work finishes."""
 
@@ -46,9 +49,11 @@ class _LocalExecutor:
         self._pool = pool
         self._n_jobs = n_jobs
 
+    def prepare(self) -> None:
+        self._pool.start(self._n_jobs)
+
     def run(self, works: Sequence[AnyWork], receive: Receiver[AnyWork]) -> None:
         if works:
-            self._pool.start(self._n_jobs)
             run_parallel(
                 self._pool.perform, works, receive, backend="threading", n_jobs=self._n_jobs
             )

@@ -14,6 +14,7 @@ from benchmarks.workers.jobs import Job, Outcome, Work
 from benchmarks.workers.sandbox import Orphaned, Sandbox
 from fitters.numerics.frame import principal_frame
 from fitters.points import as_points
+from simulation import Scenario, simulate
 
 # A Dask worker outlives a client that was killed; its hosts should not. The pool starts new ones.
 IDLE_SECONDS = 300
@@ -80,5 +81,6 @@ class Host:
 
 if __name__ == "__main__":
     signal.signal(signal.SIGTERM, lambda *_: sys.exit())
+    simulate(Scenario(tau=1))  # its late imports, while there is no work yet
     with contextlib.suppress(Orphaned, EOFError, ConnectionError):
         Host(Connection(int(sys.argv[1]))).serve()

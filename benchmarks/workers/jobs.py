@@ -24,6 +24,8 @@ class Status(StrEnum):
 
 NOT_APPLICABLE = FailureReason.NOT_APPLICABLE.value
 FATAL = (Status.EXITED, Status.CRASHED, Status.TIMEOUT)
+# Faults in a fitter's code, unlike a fit that honestly found no ellipsoid.
+BUGS = (*FATAL, Status.ERROR, FailureReason.INVALID_RESULT, FailureReason.MODIFIED_INPUT)
 
 
 class Job(NamedTuple):

@@ -148,3 +148,6 @@ def test_a_users_file_can_extend_ours():
     found = grid("+experiment=tau10")
     assert (values(found, "p"), values(found, "n")) == ([10], [200])
     assert options(found)["ctef"] == {"w_axis": 1}
+    Path("mine.yaml").write_text("defaults: [tau10]\nnoise: 0.02\n")
+    found = grid("+experiment=mine")
+    assert [values(found, key) for key in ("p", "n", "noise")] == [[10], [200], [0.02]]

@@ -6,6 +6,7 @@ import psutil
 import pytest
 
 from benchmarks.engine.screening import Screening
+from benchmarks.workers.jobs import Outcome
 
 MISDEEDS = {
     "error": "1 / 0",
@@ -76,13 +77,24 @@ def test_it_is_given_up_on_only_in_the_cells_where_it_always_dies(sweep, plugin)
     assert counts == {(2, "exited"): 20, (2, "given_up"): 10, (3, "ok"): 30}
 
 
-def test_one_survival_clears_a_fitter():
+@pytest.mark.parametrize(
+    ("last", "gave_up"),
+    [
+        (Outcome("ok", seconds=5), False),
+        (Outcome("not_converged", seconds=5), False),
+        (Outcome("error", seconds=0.001), False),
+        (Outcome("error", seconds=5), True),
+        (Outcome("exited"), True),
+    ],
+)
+def test_the_twentieth_trial_decides(last, gave_up):
     screening = Screening(cells=1, trials=1000)
     for trial in range(19):
-        screening.record("key", (0, trial), "crashed")
+        screening.record("key", (0, trial), Outcome("crashed"))
     assert screening.next_within("key", 0) == (0, 19)
-    screening.record("key", (0, 19), "error")
-    assert screening.next_within("key", 0) is None and not screening.gave_up("key", 0)
+    screening.record("key", (0, 19), last)
+    assert screening.next_within("key", 0) is None
+    assert screening.gave_up("key", 0) == gave_up
 
 
 def test_changing_the_timeout_refits_what_it_would_change(sweep, plugin):

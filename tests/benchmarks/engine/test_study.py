@@ -32,10 +32,8 @@ def run(settings, context):
 
 @pytest.fixture
 def study(tmp_path, monkeypatch):
-    (tmp_path / "a/benchmarks/studies").mkdir(parents=True)
-    (tmp_path / "a/benchmarks/studies/toy.py").write_text(TOY)
-    folders = [*studies.__path__, str(tmp_path / "a/benchmarks/studies")]
-    monkeypatch.setattr(studies, "__path__", folders)
+    (tmp_path / "toy.py").write_text(TOY)
+    monkeypatch.setattr(studies, "__path__", [*studies.__path__, str(tmp_path)])
 
     def run(*overrides):
         run_experiment(
@@ -61,6 +59,9 @@ def test_a_study_runs_again_only_when_its_inputs_change(study):
     Path("table.txt").write_text("12")
     study("trials=5")
     assert runs() == 3
+    Path("toy.py").write_text(f"{TOY}edited = True")
+    study("trials=5")
+    assert runs() == 4
     with pytest.raises(UsageError, match="settings differ"):
         study("settings.n=30")
 

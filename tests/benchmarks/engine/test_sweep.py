@@ -132,3 +132,18 @@ def test_runtime_never_reuses_times_from_other_company():
 
     assert key("fitters=[sod]") == key("fitters=[sod,fc]")
     assert key("kind=runtime", "fitters=[sod]") != key("kind=runtime", "fitters=[sod,fc]")
+
+
+def test_the_first_fit_runs_alone_so_that_it_compiles_for_all(sweep, plugin):
+    file = plugin("""
+        @register("mine")
+        def fit(points):
+            if not (HERE / "compiled").exists():
+                with (HERE / "compilers").open("a") as log:
+                    print(os.getpid(), file=log)
+                time.sleep(1)
+                (HERE / "compiled").touch()
+            return ball(points)
+    """)
+    sweep(file, "n_jobs=2")
+    assert len(Path("compilers").read_text().split()) == 1
