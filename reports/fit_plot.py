@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -55,13 +56,22 @@ def fit_figure(
     """The fit, with points coloured by their distance, over that distance by line and in all."""
     distances = fit.signed_distance(drawn.points)
     limit = float(np.quantile(np.abs(distances[kept]), 0.98)) or 1e-16 * fit.semi_axes[0]
-    colors = {"c": distances[kept], "cmap": _INSIDE_OUTSIDE, "norm": Normalize(-limit, limit)}
+    colors: dict[str, Any] = {
+        "c": distances[kept],
+        "cmap": _INSIDE_OUTSIDE,
+        "norm": Normalize(-limit, limit),
+    }
     rejected = np.flatnonzero(~kept)
     rejected = rejected[:: len(rejected) // _MAX_REJECTED + 1]
-    crosses = {"marker": "x", "markersize": 3, "color": FAILURE_COLOR, "linestyle": "none"}
+    crosses: dict[str, Any] = {
+        "marker": "x",
+        "markersize": 3,
+        "color": FAILURE_COLOR,
+        "linestyle": "none",
+    }
     with journal_style():
         figure = Figure((PAGE_WIDTH, 7.4), layout="constrained")
-        top, bottom = figure.subfigures(2, 1, height_ratios=[3, 1])
+        top, bottom = figure.subfigures(2, 1, height_ratios=[3, 1], squeeze=False).flat
         figure.suptitle(f"{plot_text(drawn.title, 80)}: {plot_text(fitter_style(method).name)}")
         panels = _panels(top, drawn, fit)
         for ax, view in panels:

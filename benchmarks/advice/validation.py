@@ -61,7 +61,7 @@ def advice_row(scenario: Scenario, effort: Effort) -> dict[str, str]:
         tally["right"].append(true[first.name] <= NEAR_BEST)
         tally["regret"].append(true[first.name])
         tally["default"].append(true.get(DEFAULT_METHOD, np.inf) <= NEAR_BEST)
-        tally["chance"].append(np.mean(np.array(list(true.values())) <= NEAR_BEST))
+        tally["chance"].append(sum(ratio <= NEAR_BEST for ratio in true.values()) / len(true))
         error = separation(comparison.fits[first.name], sample.truth)
         tally["within"].append(error <= first.error_90)
     return {

@@ -9,13 +9,13 @@ import numpy as np
 
 from benchmarks.errors import UsageError
 from benchmarks.pointfiles import names
-from benchmarks.pointfiles.evidence import on_an_ellipsoid, scatter
+from benchmarks.pointfiles.evidence import ON_ELLIPSOID, on_an_ellipsoid, scatter
 from benchmarks.pointfiles.selection import select_columns
 from benchmarks.pointfiles.table import Column, ReadOptions, number_ranges
 from fitters.arrays import Array
 
 _LISTED = 12
-_ALMOST_A_NUMBER = r"\D{0,3}\d+[.,]\d+\D*"
+_ALMOST_A_NUMBER = r"\D{0,3}\d+[.,]\d+([^\d.,].*)?"
 
 
 class Unused(StrEnum):
@@ -78,12 +78,24 @@ def _named_axes(columns: list[Column], numeric: list[Column]) -> list[Column]:
         ]
         raise _question("Several sets of columns are named x and y", numeric, sets)
     chosen = [columns[indices[0]] for indices in axes]
-    heights = [c for c in _without(numeric, chosen) if names.is_height(c.name) or not c.name]
-    heights = [c for c in heights if np.ptp(_finite(c)) > 0 and not _is_ordered(c)]
-    if len(chosen) == 2 and heights:
-        sets = [[*chosen, heights[0]], chosen]
-        raise _question(f"Column {heights[0].title} may be a third coordinate", numeric, sets)
+    for column in _without(numeric, chosen) if len(chosen) == 2 else ():
+        if _may_be_z(column, chosen):
+            sets = [[*chosen, column], chosen]
+            raise _question(f"Column {column.title} may be a third coordinate", numeric, sets)
     return chosen
+
+
+def _may_be_z(column: Column, plane: list[Column]) -> bool:
+    if np.ptp(_finite(column)) == 0:
+        return False
+    is_plausible = names.is_height(column.name) or not column.name
+    return (is_plausible and not _is_ordered(column)) or _completes(column, plane)
+
+
+def _completes(column: Column, others: list[Column]) -> bool:
+    """Whether the others lie on an ellipsoid only with this column."""
+    together = scatter([column, *others])
+    return together < ON_ELLIPSOID and together < 0.5 * scatter(others)
 
 
 def _drop_bookkeeping(choice: Choice) -> None:
@@ -110,8 +122,7 @@ def _is_time(column: Column, columns: list[Column]) -> bool:
     unordered = [other for other in others if not _is_ordered(other)]
     if len(unordered) >= 2:
         others = unordered
-    together = scatter([column, *others])
-    if together < 0.4 and together < 0.5 * scatter(others):
+    if _completes(column, others):
         return False
     steps = np.diff(_finite(column))
     is_steady = np.median(np.abs(steps - np.median(steps))) < 0.2 * abs(np.median(steps))

@@ -10,6 +10,7 @@ from benchmarks.pointfiles.table import Column
 from fitters.arrays import Array
 from fitters.points import minimum_points
 
+ON_ELLIPSOID = 0.4  # the most `scatter` that points on one have
 _MAX_ROWS = 3000
 _MAX_DIMENSION = 20
 
@@ -35,7 +36,7 @@ def scatter(columns: Sequence[Column]) -> float:
 
 
 def on_an_ellipsoid(columns: Sequence[Column]) -> bool:
-    return scatter(columns) < 0.4
+    return scatter(columns) < ON_ELLIPSOID
 
 
 def last_point_strays(points: Array) -> bool:

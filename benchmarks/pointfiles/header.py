@@ -5,9 +5,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
+import numpy as np
+
 from benchmarks.pointfiles.layout import Layout
 from benchmarks.pointfiles.names import axis_groups
-from benchmarks.pointfiles.notation import is_number, is_word
+from benchmarks.pointfiles.notation import Notation, is_number, is_word
 from benchmarks.pointfiles.table import Record
 
 COMMENT_MARKS = ("#", "%", "//")
@@ -90,9 +92,11 @@ def _placed(names: list[str], layout: Layout) -> list[str]:
 
 
 def _names_rows(cells: Sequence[str]) -> bool:
+    """Whether a column holds keys, words or times."""
     if all(cell.strip().isdecimal() for cell in cells):
         return len(set(cells)) == len(cells)
-    return not any(map(is_number, cells))
+    values = Notation().read_column(cells)
+    return not any(map(is_number, cells)) or bool(np.all(np.diff(values) > 0))
 
 
 def _is_data(cells: list[str], layout: Layout) -> bool:

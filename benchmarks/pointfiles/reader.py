@@ -103,7 +103,7 @@ def _check_choice(choice: Choice, options: ReadOptions) -> None:
 
 def _sound_rows(points: Array, table: Table, choice: Choice) -> NDArray[np.bool_]:
     """Which rows are points. The others are entered in the table's skipped lines."""
-    kept = np.isfinite(points).all(axis=1)
+    kept = np.asarray(np.isfinite(points).all(axis=1))
     bad = table.skipped[SkipReason.BAD_VALUE] = table.lines[~kept].tolist()
     if len(bad) > len(points) / 2:
         raise UsageError(

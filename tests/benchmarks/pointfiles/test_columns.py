@@ -27,6 +27,7 @@ def as_lines(*columns):
         ("z,y,x,note", "{z},{y},{x}"),
         ('"z" "y" "x"', '"{i}" {z} {y} {x}'),
         ('"","a","b","c"', '"{i}",{x},{y},{z}'),
+        ("z,y,x", "{i}.5,{z},{y},{x}"),
         (",0,1,2", "{i},{x},{y},{z}"),
         ("a,b,millis,c", "{x},{y},{i}00,{z}"),
         ("", "{i},{x},{y},{z}"),
@@ -82,9 +83,19 @@ def test_an_unnamed_fourth_column_is_a_question(read, points):
         read(as_lines(points, np.random.default_rng(0).random(60)))
 
 
-def test_a_height_beside_x_and_y_is_a_question(read, rows):
+@pytest.mark.parametrize(
+    ("header", "template"),
+    [("x,y,height", "{x},{y},{z}"), ("x,y,c", "{x},{y},{z}"), ("", "$MAG,{x},{y},{z}*4F")],
+)
+def test_a_likely_third_coordinate_is_a_question(read, rows, header, template):
     with pytest.raises(UsageError, match="third coordinate"):
-        read(["x,y,height", *rows()])
+        read([header, *rows(template)])
+
+
+def test_x_and_y_on_an_ellipse_need_no_third(read):
+    ellipse = simulate(Scenario(p=2, n=60), seed=1).points
+    lines = as_lines(ellipse, np.random.default_rng(0).random(60))
+    assert_array_equal(read(["x,y,intensity", *lines]).points, ellipse)
 
 
 @pytest.mark.parametrize("p", [4, 5, 10])
