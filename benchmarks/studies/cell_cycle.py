@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 from sklearn import manifold
 from sklearn.metrics import silhouette_score
-from sklearn.neighbors import KNeighborsClassifier
+from sklearn.neighbors import KNeighborsClassifier, NearestNeighbors
 from sklearn.preprocessing import scale
 
 from benchmarks.datasets import authors
@@ -36,7 +36,7 @@ logger = logging.getLogger(__name__)
 class Settings(authors.Source):
     w: float = 0.5
     trim: float = 0.05  # the share of cells, farthest from the mean, that the fits leave out
-    subsample: int = 2000
+    subsample: int = 1500
     repeats: int = 3  # subsamples, but never more than `trials`
     embeddings: tuple[Embedding, ...] = ("tsne", "isomap", "lle", "umap")
 
@@ -103,10 +103,10 @@ def _embed(name: Embedding, features: Array, seed: int) -> Array:
     with warnings.catch_warnings():
         # These libraries remark on their own optional packages and sparse formats.
         warnings.simplefilter("ignore")
-        return np.asarray(_embedder(name, seed).fit_transform(features), dtype=np.float64)
+        return np.asarray(_embedder(name, features, seed).fit_transform(features), np.float64)
 
 
-def _embedder(name: Embedding, seed: int) -> Any:
+def _embedder(name: Embedding, features: Array, seed: int) -> Any:
     if name == "tsne":
         return manifold.TSNE(random_state=seed)
     if name == "isomap":
@@ -115,7 +115,9 @@ def _embedder(name: Embedding, seed: int) -> Any:
         return manifold.LocallyLinearEmbedding(n_neighbors=NEIGHBOURS, random_state=seed)
     import umap
 
-    return umap.UMAP(n_neighbors=NEIGHBOURS, random_state=seed, n_jobs=1)
+    # Given the exact neighbours, UMAP has much less of its own code to compile.
+    distances, indices = NearestNeighbors(n_neighbors=NEIGHBOURS).fit(features).kneighbors(features)
+    return umap.UMAP(NEIGHBOURS, precomputed_knn=(indices, distances), random_state=seed, n_jobs=1)
 
 
 def _tidy(planes: dict[str, Array], phases: np.ndarray) -> pd.DataFrame:

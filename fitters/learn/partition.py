@@ -1,15 +1,18 @@
 """The search for the likeliest partition of points into shells.
 
 `descend` alternates fitting and assigning, as the paper does, and ends in a local optimum. So it
-is run from many starts of three kinds:
+is run from many starts of four kinds:
 
-1. k-means and single linkage, which suit clusters that lie apart.
+1. The nearest of k-means++ centres, and single linkage, which suit clusters that lie apart.
 2. A small neighbourhood for each cluster, since near points tend to share a surface.
-3. The best partition so far with two of its clusters pooled and divided afresh, which undoes
+3. A random-sample consensus for each cluster, for surfaces that cross too often for that.
+4. The best partition so far with two of its clusters pooled and divided afresh, which undoes
    two clusters that have swapped arcs where they cross.
 """
 
-from collections.abc import Iterator
+import itertools
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -20,11 +23,13 @@ from scipy.special import logsumexp
 from sklearn.cluster import kmeans_plusplus
 
 from fitters.arrays import Array
-from fitters.learn.shell import FitPoints, Shell, fit_shell
+from fitters.errors import FitError, PointsError
+from fitters.learn.shell import FitPoints, Shell, fit_shell, polar
 from fitters.points import minimum_points
 
 Labels = NDArray[np.intp]
 UNASSIGNED = -1
+MAX_DRAWS = 200
 
 
 class Partition(NamedTuple):
@@ -79,26 +84,19 @@ class Search:
         yield np.linalg.norm(offsets, axis=2).argmin(axis=0)
         tree = linkage(self.points, "single")
         yield fcluster(tree, self.clusters, "maxclust").astype(np.intp) - 1
-        while True:
+        for choose in itertools.cycle([self._consensus, *[self._neighbourhood] * 5]):
             labels = np.full(len(self.points), UNASSIGNED)
-            yield self._seeded(labels, np.arange(self.clusters))
+            yield _seeded(labels, np.arange(self.clusters), choose)
 
     def _redivided(self, labels: Labels) -> Labels:
         pair = self.rng.choice(self.clusters, 2, replace=False)
         pooled = np.isin(labels, pair)
         if self.rng.random() < 0.5 or not pooled.any():
-            return self._seeded(np.where(pooled, UNASSIGNED, labels), pair)
+            return _seeded(np.where(pooled, UNASSIGNED, labels), pair, self._neighbourhood)
         # Swap the two clusters on one side of a plane.
         heights = self.points @ self.rng.standard_normal(self.points.shape[1])
         swapped = pooled & (heights > self.rng.choice(heights[pooled]))
         return np.where(swapped, pair.sum() - labels, labels)
-
-    def _seeded(self, labels: Labels, clusters: Labels) -> Labels:
-        """Give each of these clusters a neighbourhood of unassigned points."""
-        for cluster in clusters:
-            if len(free := np.flatnonzero(labels == UNASSIGNED)):
-                labels[self._neighbourhood(free)] = cluster
-        return labels
 
     def _neighbourhood(self, among: Labels) -> Labels:
         """The points nearest to a random one: up to half of an average cluster."""
@@ -107,6 +105,32 @@ class Search:
         offsets = self.points[among] - self.points[self.rng.choice(among)]
         nearest = np.argsort(np.linalg.norm(offsets, axis=1), kind="stable")
         return among[nearest[: min(size, n // self.clusters)]]
+
+    def _consensus(self, among: Labels) -> Labels:
+        """The points nearest to the best of many ellipsoids, each through a few random points."""
+        n, p = self.points.shape
+        points, size = self.points[among], min(int(0.85 * n / self.clusters), len(among))
+        if size <= minimum_points(p):
+            return self._neighbourhood(among)
+        # Many draws miss while the points of several clusters are left, and few after.
+        draws = min(round(2 * (len(among) / size) ** 3), MAX_DRAWS)
+        best, tightest = self._neighbourhood(among), np.inf
+        for _ in range(draws):
+            with suppress(FitError, PointsError):
+                few = points[self.rng.choice(len(points), minimum_points(p), replace=False)]
+                distances = np.abs(polar(self.fit(few), points)[1])
+                nearest = np.argsort(distances, kind="stable")[:size]
+                if (total := distances[nearest].sum()) < tightest:
+                    best, tightest = among[nearest], total
+        return best
+
+
+def _seeded(labels: Labels, clusters: Labels, choose: Callable[[Labels], Labels]) -> Labels:
+    """Give each of these clusters the unassigned points that `choose` picks."""
+    for cluster in clusters:
+        if len(free := np.flatnonzero(labels == UNASSIGNED)):
+            labels[choose(free)] = cluster
+    return labels
 
 
 def log_densities(shells: list[Shell], points: Array) -> Array:

@@ -36,7 +36,7 @@ class Shell(NamedTuple):
     log_factor: float  # of everything in the weighted density that is the same at every point
 
     def log_density(self, points: Array) -> Array:
-        directions, distances, slopes = _polar(self.ellipsoid, points)
+        directions, distances, slopes = polar(self.ellipsoid, points)
         along = directions @ self.pull - np.log(slopes)
         return self.log_factor + along - 0.5 * (distances / self.noise) ** 2
 
@@ -48,7 +48,7 @@ def fit_shell(members: Array, fit: FitPoints, spread: float) -> Shell:
         ellipsoid, spent = fit(members), minimum_points(p)
     except (FitError, PointsError):
         ellipsoid, spent = moment_ellipsoid(members, spread), 0
-    directions, distances, _ = _polar(ellipsoid, members)
+    directions, distances, _ = polar(ellipsoid, members)
     squares = distances @ distances + PRIOR_POINTS * (PRIOR_NOISE * spread) ** 2
     noise = math.sqrt(squares / (n - spent + PRIOR_POINTS))
     pull, log_normaliser = _von_mises_fisher(directions)
@@ -66,7 +66,7 @@ def moment_ellipsoid(members: Array, spread: float) -> Ellipsoid:
     return Ellipsoid(center, spread * np.linalg.cholesky(p * covariance), {"from_moments": True})
 
 
-def _polar(ellipsoid: Ellipsoid, points: Array) -> tuple[Array, Array, Array]:
+def polar(ellipsoid: Ellipsoid, points: Array) -> tuple[Array, Array, Array]:
     """η, the signed distance and g of each point."""
     rays = (points - ellipsoid.center) @ (ellipsoid.directions / ellipsoid.semi_axes)
     rays[:, -1] += 1e-100  # gives the centre a direction

@@ -1,6 +1,7 @@
 """Two views of the cells on their ellipsoid, and every method's picture with its score."""
 
 import math
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fitters import Ellipsoid
-from reports.drawing import Outline, camera_view, draw_ellipsoid
+from reports.drawing import Outline, draw_ellipsoid
 from reports.labels import ABSENT, counted, number
 from reports.results import Results
 from reports.sections import SavedFigure, Section, Table, save_figure, save_table
@@ -19,7 +20,6 @@ from reports.text import plot_text
 
 _PHASES = {"G1": GROUP_COLORS[4], "S": GROUP_COLORS[1], "G2": GROUP_COLORS[2], "M": POINT_COLOR}
 _EMBEDDINGS = {"pca": "PCA", "tsne": "t-SNE", "isomap": "Isomap", "lle": "LLE", "umap": "UMAP"}
-_CAMERAS = ((65, -75), (-65, -105))  # elevation and azimuth
 
 
 def draw(results: Results) -> list[Section]:
@@ -51,33 +51,52 @@ def _views(results: Results, name: str) -> list[SavedFigure]:
     if fit.status != "ok":
         return []
     cells, ellipsoid = read_table(results, "cells"), ellipsoid_of(fit)
-    figure = Figure((PAGE_WIDTH, 3.4), layout="constrained")
-    for ax, camera in zip(figure.subplots(1, 2), _CAMERAS, strict=True):
-        _draw_near_side(ax, cells, ellipsoid, camera_view(*camera))
-        ax.set_title(f"From {'above' if camera[0] > 0 else 'below'}")
+    figure = Figure((PAGE_WIDTH, 2.6), layout="constrained")
+    views = _viewpoints(cells[["x", "y", "z"]].to_numpy(), ellipsoid)
+    for ax, (title, view) in zip(figure.subplots(1, 2), views.items(), strict=True):
+        _draw_view(ax, cells, ellipsoid, view)
+        ax.set_title(title)
     dot_legend(figure, _PHASES)
     caption = (
         f"Two views of {facts['cells']:,} cells on {name}'s ellipsoid in the first three principal "
-        f"components of {facts['features']} standardised features. Each shows the near side."
+        f"components of {facts['features']} standardised features. Cells on the far side are faint."
     )
     return [save_figure(figure, results.folder, "cell_cycle", caption)]
 
 
-def _draw_near_side(ax: Axes, cells: pd.DataFrame, ellipsoid: Ellipsoid, view: np.ndarray) -> None:
+def _viewpoints(points: np.ndarray, ellipsoid: Ellipsoid) -> dict[str, np.ndarray]:
+    """On the sphere, the cycle is near a circle about the direction of least spread."""
+    units = ellipsoid.to_sphere(points)
+    crowd, pole = units.mean(axis=0), np.linalg.eigh(units.T @ units)[1][:, 0]
+    pole *= math.copysign(1, pole @ crowd)
+    targets = {"Facing most cells": crowd, "Above the cycle": pole + 0.7 * crowd}
+    return {title: _view_of(target, ellipsoid) for title, target in targets.items()}
+
+
+def _view_of(target: np.ndarray, ellipsoid: Ellipsoid) -> np.ndarray:
+    """The view that faces this direction of the sphere, with the outline lying lengthwise."""
+    sight = np.linalg.solve(ellipsoid.calibration_matrix(), target)
+    sight /= np.linalg.norm(sight)
+    right = np.linalg.svd((np.eye(3) - np.outer(sight, sight)) @ ellipsoid.shape_matrix)[0][:, 0]
+    return np.column_stack([right, np.cross(sight, right)])
+
+
+def _draw_view(ax: Axes, cells: pd.DataFrame, ellipsoid: Ellipsoid, view: np.ndarray) -> None:
     points = cells[["x", "y", "z"]].to_numpy()
     inverse = ellipsoid.calibration_matrix()
     facing = (points - ellipsoid.center) @ inverse @ inverse @ np.cross(*view.T) > 0
     draw_ellipsoid(ax, Outline(ellipsoid, FAINT_COLOR), view)
-    _draw_cells(ax, points[facing] @ view, cells["phase"][facing], size=3.5)
-    ax.set_aspect("equal")
+    _draw_cells(ax, points[~facing] @ view, cells["phase"][~facing], s=3.5, alpha=0.2)
+    _draw_cells(ax, points[facing] @ view, cells["phase"][facing], s=3.5)
+    ax.set_aspect("equal", adjustable="datalim")
     ax.set_axis_off()
 
 
-def _draw_cells(ax: Axes, plane: np.ndarray, phases: pd.Series, size: float) -> None:
+def _draw_cells(ax: Axes, plane: np.ndarray, phases: pd.Series, **style: Any) -> None:
     """In their stored order, so that no phase covers another, but with the few M cells on top."""
     order = np.argsort((phases == "M").to_numpy(), kind="stable")
     colors = phases.map(_PHASES).to_numpy()[order].tolist()
-    ax.scatter(*plane[order].T, s=size, c=colors, linewidths=0, rasterized=True, zorder=3)
+    ax.scatter(*plane[order].T, c=colors, linewidths=0, rasterized=True, zorder=3, **style)
 
 
 def _comparison(results: Results, pictures: pd.DataFrame, names: dict[str, str]) -> Figure:
@@ -90,7 +109,7 @@ def _comparison(results: Results, pictures: pd.DataFrame, names: dict[str, str])
         bare_panel(ax)
         if method in scores:
             cells = pictures[pictures["method"] == method]
-            _draw_cells(ax, cells[["x", "y"]].to_numpy(), cells["phase"], size=2)
+            _draw_cells(ax, cells[["x", "y"]].to_numpy(), cells["phase"], s=2)
             ax.set_title(f"{name}: {scores[method][0]:.2f}")
         else:
             ax.text(0.5, 0.5, "no ellipsoid", ha="center", va="center", transform=ax.transAxes)

@@ -62,7 +62,7 @@ def draw(results: Results) -> list[Section]:
     text = (
         "The score is the adjusted Rand index: 1 for the true clusters, and 0 by chance. "
         f"EllipsoidClustering fits with {styles_of(results)[facts['fitter']].name}. The paper's "
-        "algorithm keeps the best of ten random starts. The other methods have the settings of "
+        "algorithm has as many starts, half at random. The other methods have the settings of "
         "scikit-learn's gallery, as in the paper; a tuned one has its neighbourhood chosen on "
         f"{facts['tuning_draws']} further draws, knowing their labels. Points where ellipses cross "
         "cannot be told apart, so the nearest true ellipse shows about the best possible score."

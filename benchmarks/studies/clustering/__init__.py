@@ -35,7 +35,7 @@ logger = logging.getLogger(__name__)
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     datasets: tuple[Dataset, ...] = ("circles", "moons", "ellipses", "noisier_ellipses")
-    n_init: int = 60
+    n_init: int = 60  # starts, of EllipsoidClustering and of the paper's algorithm
     published_w: float = 1.5  # in the paper's algorithm
 
     def __post_init__(self) -> None:
@@ -107,7 +107,9 @@ def _with_ellipsoids(
         warnings.simplefilter("ignore", ConvergenceWarning)  # the score tells of a poor result
         ours.fit(data.points)
     labels, fits = {"ellipsoid": ours.labels_}, {"ellipsoid": ours.ellipsoids_}
-    labels["published"], fits["published"] = published_clustering(data, settings.published_w, seed)
+    _, labels["published"], fits["published"] = published_clustering(
+        data, w=settings.published_w, starts=settings.n_init, seed=seed
+    )
     if data.truths:
         distances = np.abs([truth.signed_distance(data.points) for truth in data.truths])
         labels["true_ellipses"] = distances.argmin(axis=0)

@@ -1,37 +1,50 @@
-"""Algorithm 2 as the paper's authors run it: the best of ten random starts of ten steps each."""
+"""The paper's Algorithm 2: assign by residual for ten steps, and keep the lowest loss.
+
+The paper's text starts from k-means and its authors' program at random. Only random labels find
+nested circles, and only compact starts find crossing ellipses, so the starts take turns.
+"""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 import fitters
 from benchmarks.datasets.synthetic import Labelled
 from fitters import Ellipsoid, FitError, PointsError
-from fitters.arrays import Array
 
-STARTS = 10
 STEPS = 10
 
 
-def published_clustering(data: Labelled, w: float, seed: int) -> tuple[np.ndarray, list[Ellipsoid]]:
-    """The labels and ellipses with the lowest loss. If every start fails, one cluster of all."""
+class Clusters(NamedTuple):
+    loss: float
+    labels: np.ndarray
+    fits: list[Ellipsoid]
+
+
+def published_clustering(data: Labelled, *, w: float, starts: int, seed: int) -> Clusters:
+    """If a cluster empties in every start, one cluster of all the points."""
     rng = np.random.default_rng(seed)
-    best: tuple[np.ndarray, list[Ellipsoid]] = (np.zeros(len(data.points), dtype=int), [])
-    lowest = math.inf
-    for _ in range(STARTS):
-        labels = rng.integers(data.clusters, size=len(data.points))
+    best = Clusters(math.inf, np.zeros(len(data.points), dtype=int), [])
+    for start in range(starts):
+        if start % 2:
+            centers = rng.choice(data.points, data.clusters, replace=False)
+            labels = np.linalg.norm(data.points - centers[:, None], axis=2).argmin(axis=0)
+        else:
+            labels = rng.integers(data.clusters, size=len(data.points))
         try:
-            for _ in range(STEPS):
-                members = (data.points[labels == cluster] for cluster in range(data.clusters))
-                fits = [fitters.fit(points, "ctef", w=w) for points in members]
-                residuals = np.array([_squared_residuals(fit, data.points) for fit in fits])
-                labels = residuals.argmin(axis=0)
-        except (FitError, PointsError):  # a cluster has emptied
+            best = min(best, _descend(data, labels, w), key=lambda clusters: clusters.loss)
+        except (FitError, PointsError):
             continue
-        if (loss := residuals.min(axis=0).sum()) < lowest:
-            best, lowest = (labels, fits), loss
     return best
 
 
-def _squared_residuals(fit: Ellipsoid, points: Array) -> Array:
-    return (np.sum(fit.to_sphere(points) ** 2, axis=1) - 1) ** 2
+def _descend(data: Labelled, labels: np.ndarray, w: float) -> Clusters:
+    for _ in range(STEPS):
+        fits = [fitters.fit(data.points[labels == j], "ctef", w=w) for j in range(data.clusters)]
+        rays = np.array([(data.points - f.center) @ (f.directions / f.semi_axes) for f in fits])
+        residuals = (np.einsum("jip,jip->ji", rays, rays) - 1) ** 2
+        previous, labels = labels, residuals.argmin(axis=0)
+        if np.array_equal(previous, labels):
+            break
+    return Clusters(residuals.min(axis=0).sum(), labels, fits)
