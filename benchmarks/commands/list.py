@@ -55,4 +55,6 @@ def _details(fitter: Fitter) -> str:
     parts = [f"options: {', '.join(options)}"] if options else []
     if fitter.dimensions is not None:
         parts.append(f"only for p = {', '.join(map(str, fitter.dimensions))}")
+    if not fitter.installed:
+        parts.append("needs the peers extra")
     return "; ".join(parts)

@@ -81,7 +81,7 @@ def open_catalog(files: Iterable[Path] = ()) -> Catalog:
     """Installed plugins enter the registry; those from files stay in the catalog."""
     for entry_point in entry_points(group=ENTRY_POINT_GROUP):
         _load_entry_point(entry_point)
-    catalog = Catalog({name: registry.lookup(name) for name in registry.available()})
+    catalog = Catalog({name: registry.lookup(name) for name in registry.registered()})
     for path in {path.resolve(): path for path in files}.values():
         catalog.add_file(path)
     return catalog
@@ -102,7 +102,7 @@ def _load_entry_point(entry_point: EntryPoint) -> None:
     try:
         with new_fitters() as added, redirect_stdout(sys.stderr):
             target = entry_point.load()
-            functions = [registry.lookup(name).function for name in registry.available()]
+            functions = [registry.lookup(name).function for name in registry.registered()]
             if callable(target) and target not in functions:
                 register(entry_point.name)(target)
     except (Exception, SystemExit) as error:

@@ -42,7 +42,7 @@ class PortableFitter:
         """False if this process's copy of a built-in is not the one that was asked for."""
         if self.carrier is not None:
             return True
-        known = self.name in registry.available()
+        known = self.name in registry.registered()
         return known and make_portable(self.load()).fingerprint == self.fingerprint
 
 

@@ -54,7 +54,7 @@ class TimedFitter:
             return self._failure(Status.EXITED, format_error(error))
         except BaseException as error:
             if isinstance(error, OptionError) and job.code.carrier is None:
-                raise UsageError(str(error)) from None  # a built-in lacks its package
+                raise UsageError(str(error)) from None  # a built-in lacks its package here
             return self._failure(Status.ERROR, format_error(error))
 
     def _score(self, fit: Ellipsoid, job: Job) -> Outcome:

@@ -47,13 +47,15 @@ def cluster_executor(config: ExecutorConfig) -> Iterator[Executor]:
 def _connect(config: ExecutorConfig) -> Any:
     try:
         from distributed import Client
+        from distributed.comm import get_address_host_port
     except ImportError:
         raise UsageError(
             "Running on a cluster needs the `dask` extra. In a clone: pip install '.[dask]'"
         ) from None
     try:
+        get_address_host_port(config.address)  # given a malformed one, Client cannot close
         return Client(config.address, timeout=config.connect_timeout, set_as_default=False)
-    except (OSError, ValueError) as error:
+    except (OSError, ValueError, NotImplementedError) as error:
         raise UsageError(
             f"No Dask scheduler answers at {config.address} ({error}). Start one with "
             "`dask scheduler`, and give the address that it prints, as tcp://HOST:PORT."

@@ -5,6 +5,7 @@ import pytest
 
 from benchmarks.config.experiment import load_experiment
 from benchmarks.config.files import builtin_experiments
+from fitters.registry import available, registered
 
 SEVEN = ["ctef", "sod", "fc", "book", "taubin", "hes", "cadmm"]
 DOCS = Path(__file__).resolve().parents[3] / "docs"
@@ -24,9 +25,9 @@ def options(found):
 
 @pytest.mark.parametrize("name", builtin_experiments())
 def test_every_builtin_experiment_is_valid(name):
-    if "peers" in builtin_experiments()[name].read_text(encoding="utf-8"):
-        for package in ("ctef", "cv2", "skimage"):
-            pytest.importorskip(package)
+    text = builtin_experiments()[name].read_text(encoding="utf-8")
+    if any(fitter in text for fitter in set(registered()) - set(available())):
+        pytest.skip("needs the peers extra")
     assert load_experiment([f"+experiment={name}"]).config.title
 
 

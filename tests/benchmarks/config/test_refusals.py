@@ -76,3 +76,11 @@ def test_a_mistake_in_a_file_is_refused(text, expected, capsys):
     Path("mine.yaml").write_text(text)
     assert main(["run", "+experiment=mine"]) == 2
     assert expected in capsys.readouterr().err
+
+
+def test_a_fitter_that_lacks_its_package_says_how_to_get_it(capsys, monkeypatch):
+    monkeypatch.setattr("fitters.fitter.find_spec", lambda name: None)
+    assert main(["run", "p=2", "fitters=[skimage]"]) == 2
+    assert "peers extra" in capsys.readouterr().err
+    assert main(["list"]) == 0
+    assert "needs the peers extra" in capsys.readouterr().out

@@ -104,3 +104,9 @@ def test_a_missing_scheduler_is_a_clear_error(capsys):
         status = main(["run", f"executor.address={address}", "executor.connect_timeout=0.3"])
     assert status == 2 and f"No Dask scheduler answers at {address}" in capsys.readouterr().err
     assert not Path("results").exists()
+
+
+@pytest.mark.parametrize("address", ["bogus://127.0.0.1:1", "tcp://127.0.0.1:port", "127.0.0.1"])
+def test_a_malformed_address_is_refused(address, capsys):
+    assert main(["run", f"executor.address={address}"]) == 2
+    assert "tcp://HOST:PORT" in capsys.readouterr().err
