@@ -57,7 +57,7 @@ def centre_deviations(sample: Sample) -> Array:
     p = sample.surface.shape[1]
     # With the centre's columns last, R's last block is what the shape cannot explain of them.
     # Forming JᵀJ instead would lose every digit on a short arc.
-    block = np.linalg.qr(np.roll(jacobian, -p, axis=1), mode="r")[-p:, -p:]
+    block = np.asarray(np.linalg.qr(np.roll(jacobian, -p, axis=1), mode="r"))[-p:, -p:]
     return sample.sigma / np.maximum(np.linalg.svd(block, compute_uv=False), 1e-100)
 
 

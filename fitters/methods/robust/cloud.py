@@ -33,7 +33,7 @@ class Cloud(NamedTuple):
     radii: Array  # Mahalanobis distances under that covariance
     neighbours: Rows  # of each point, nearest first
     spacing: Array  # the mean distance to them
-    tree: Any
+    tree: Any  # a scipy.spatial.KDTree of the points
 
 
 def distinct_points(points: Array) -> Mask:

@@ -17,7 +17,7 @@ from fitters.methods.sod import fit_sod
 from fitters.points import as_points, minimum_points
 
 MAX_ROUNDS = 20
-SETTLED = 1e-3  # the share of verdicts that may still change
+SETTLED = 1e-3  # verdicts that may still change, for each point rejected
 FALSE_DISCOVERIES = 0.01  # the share of the rejected that good points may make up
 # The fit's own uncertainty may double the limit on a point's distance, but no more.
 MAX_LEVERAGE = 3.0
@@ -25,7 +25,7 @@ MAX_LEVERAGE = 3.0
 PLENTY = 50
 # Past this much noise, in shortest semi-axes, SOD is more accurate than orthogonal distances.
 THICK = 0.2
-LEAST_SUPPORT = 0.25
+LEAST_SUPPORT = 0.25  # the share of a point's neighbours that must be in the shell
 
 
 class Verdict(NamedTuple):
@@ -74,13 +74,14 @@ def settle(
         history.append(kept)
         following = (distances <= limit) & eligible
         changes = [np.count_nonzero(following != earlier) for earlier in history]
-        allowed = SETTLED * len(points) if len(history) > 2 else 0
+        allowed = SETTLED * np.count_nonzero(~following)
         if min(changes) <= allowed or len(history) == MAX_ROUNDS:
             return Verdict(fit, kept, method, len(history), noise, limit)
         kept = following
 
 
 def refit(points: Array) -> tuple[Ellipsoid, str]:
+    """The fit to the points kept, and the name of its method."""
     points = as_points(points)
     with suppress(FitError):
         fit = fit_geometric(points)

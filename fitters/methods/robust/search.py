@@ -11,12 +11,12 @@ from operator import attrgetter
 import numpy as np
 
 from fitters.arrays import Array
-from fitters.methods.robust.cloud import Cloud, Mask
+from fitters.methods.robust.cloud import Cloud, Mask, Rows
 from fitters.methods.robust.mixture import Problem, Shell, refine
 from fitters.numerics.scatter import ROOT_TWO
 from fitters.points import minimum_points
 
-SHARES = (0.2, 0.35, 0.5, 0.7, 0.85)
+SHARES = (0.2, 0.35, 0.5, 0.7, 0.85)  # of the points, in the regions
 TRIMS = 3
 FIRST_STEPS = 3
 FINALISTS = 4
@@ -43,6 +43,7 @@ def find_shell(cloud: Cloud, noise: float, rng: np.random.Generator) -> Mask | N
 
     counts = np.full(BATCH, min(max(SAMPLE_SHARE * n, 2 * parameters), 0.75 * n))
     for batch in range(MAX_BATCHES if parameters <= MAX_SAMPLE else 0):
+        # RANSAC's rule: stop once some start was almost surely free of outliers.
         clean = best.weights.mean() ** parameters if best.score > MARGIN else 0.0
         if (1.0 - clean) ** (len(regions) + batch * BATCH) < 0.01:
             break
@@ -109,7 +110,8 @@ def _minimal_samples(cloud: Cloud, rng: np.random.Generator) -> Array:
     return np.ascontiguousarray(keys <= np.partition(keys, last, axis=1)[:, last, None], float)
 
 
-def _ranks(values: Array) -> Array:
+def _ranks(values: Array) -> Rows:
+    """Single precision keeps rounding from breaking ties."""
     return np.argsort(np.argsort(values.astype(np.float32), kind="stable"))
 
 
