@@ -81,7 +81,7 @@ class Ellipsoid:
         diagnostics: Mapping[str, Any],
     ) -> None:
         for array in (center, semi_axes, directions, shape_matrix):
-            array.setflags(False)
+            array.setflags(False)  # type: ignore[call-arg]  # quicker than the keyword
         self._center = center
         self._semi_axes = semi_axes
         self._directions = directions
@@ -237,7 +237,7 @@ class Ellipsoid:
     def _project(self, points: Array) -> tuple[Array, Array]:
         # Read-only and C-ordered whatever was given, so that the kernel is compiled once.
         rows = points.reshape(-1, len(self._center))
-        rows.setflags(False)
+        rows.setflags(write=False)
         parts = (self._center, self._semi_axes, self._directions)
         return nearest.project(rows, *(part.copy() for part in parts))
 

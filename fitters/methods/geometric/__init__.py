@@ -55,7 +55,8 @@ def _failure(outcomes: list[int], max_iterations: int) -> FitError:
         return FitError(
             FailureReason.DEGENERATE,
             "The distances keep falling as the ellipsoid grows without bound. Add points that "
-            "cover more of the surface, or use a method that always gives one, such as ctef.",
+            "cover more of the surface, use robust if there are outliers, or use a method that "
+            "always gives an ellipsoid, such as eg.",
         )
     return FitError(
         FailureReason.NOT_CONVERGED,
