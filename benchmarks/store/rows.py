@@ -51,10 +51,13 @@ class CellStore:
 
     def read(self, trials: int, timeout: float) -> pd.DataFrame:
         """The rows of the first trials that a run with this timeout would also have made."""
+        # Arrow would otherwise keep what the cells before this one used.
+        pa.default_memory_pool().release_unused()
         rows = self._latest()
         overran = rows["status"] == Status.TIMEOUT.value  # its seconds are the limit that it had
         stale = (overran & (rows["seconds"] < timeout)) | (~overran & (rows["seconds"] > timeout))
-        return rows[(rows["trial"] < trials) & ~stale]
+        wanted = (rows["trial"] < trials) & ~stale
+        return rows if wanted.all() else rows[wanted]
 
     def compact(self) -> None:
         """Merge the files into one. The old ones go only when the new one is safe."""
@@ -78,7 +81,7 @@ class CellStore:
                     raise  # the system's complaint, not the file's fault
                 logger.warning("%s is damaged, so its fits are made again.", part)
                 part.replace(part.with_suffix(".damaged"))
-        rows = pa.concat_tables(tables).to_pandas(use_threads=False)
+        rows = pa.concat_tables(tables).to_pandas(categories=["key"], use_threads=False)
         return rows.drop_duplicates(["key", "trial"], keep="last")
 
     def _write(self, table: pa.Table) -> None:
