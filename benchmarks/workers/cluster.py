@@ -53,7 +53,7 @@ def _connect(config: ExecutorConfig) -> Any:
             "Running on a cluster needs the `dask` extra. In a clone: pip install '.[dask]'"
         ) from None
     try:
-        get_address_host_port(config.address)  # given a malformed one, Client cannot close
+        get_address_host_port(str(config.address))  # given a malformed one, Client cannot close
         return Client(config.address, timeout=config.connect_timeout, set_as_default=False)
     except (OSError, ValueError, NotImplementedError) as error:
         raise UsageError(
