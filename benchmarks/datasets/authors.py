@@ -87,7 +87,7 @@ def _cause(error: OSError, cache: Path) -> str:
     """In a few words, since requests' own messages run to several lines."""
     from requests import exceptions
 
-    if isinstance(error, exceptions.HTTPError):
+    if isinstance(error, exceptions.HTTPError) and error.response is not None:
         return f"the server answered {error.response.status_code}"
     if isinstance(error, exceptions.ChunkedEncodingError):
         return "the transfer was cut off"

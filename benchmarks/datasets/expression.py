@@ -130,6 +130,6 @@ def _numbers(text: pd.Series) -> pd.Series:
         )
     values = pd.to_numeric(text.str.replace(",", "."), errors="coerce").astype(np.float64)
     if not (finite := np.isfinite(values)).all():
-        line = finite.idxmin()
+        line = text.index[~finite][0]
         raise UsageError(f"The {text.name} on line {line} is {text[line]!r}, not a finite number.")
     return values

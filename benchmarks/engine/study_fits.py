@@ -58,12 +58,12 @@ def ctef_at(context: StudyContext, points: Array, w: float) -> Ellipsoid:
     return fitters.fit(points, "ctef", **{**options, "w": w})
 
 
-def check_weights(key: str, *weights: float | str) -> None:
-    """For a study's Settings. `key` names the setting; the word "auto" passes."""
+def check_weights(key: str, *weights: float) -> None:
+    """For a study's Settings. `key` names the setting."""
     if not 1 <= len(weights) <= 12:
         raise ValueError(f"settings.{key} must have from 1 to 12 values, not {len(weights)}.")
     for w in weights:
-        if w != "auto" and not WEIGHT.accepts(w):
+        if not WEIGHT.accepts(w):
             raise ValueError(f"settings.{key} must be {WEIGHT.expected}, not {w!r}.")
 
 

@@ -72,9 +72,9 @@ def run(settings: Settings, context: StudyContext) -> None:
         rng = np.random.default_rng([context.seed, repeat])
         rows = rng.choice(len(features), min(settings.subsample, len(features)), replace=False)
         planes = {name: each[rows, :2] for name, each in (pictures | {"pca": scores}).items()}
-        for name in embeddings:
-            logger.info("Cell cycle: %s on subsample %d.", name, repeat + 1)
-            planes[name] = _embed(name, features[rows], int(rng.integers(2**31)))
+        for method in embeddings:
+            logger.info("Cell cycle: %s on subsample %d.", method, repeat + 1)
+            planes[method] = _embed(method, features[rows], int(rng.integers(2**31)))
         for name, plane in planes.items():
             silhouette = silhouette_score(plane, phases[rows])
             measures.append(Measure("separation", name, repeat, separation(plane, phases[rows])))

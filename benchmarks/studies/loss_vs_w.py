@@ -5,32 +5,23 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.engine.study_fits import check_range, check_weights, ctef_at
+from benchmarks.engine.study_fits import ctef_at
 from benchmarks.store.study_data import Measure, store_facts, store_measures, store_table
+from benchmarks.studies import feasible_set
 from benchmarks.studies.context import StudyContext
 from fitters import lpq_error, offset_error
 from reports.studies.stored import ellipsoid_columns
-from simulation import Scenario, simulate
+from simulation import simulate
 
 # Two losses this close, relatively, are one minimum found twice.
 TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings:
+class Settings(feasible_set.Settings):
     weights: tuple[float, ...] = (0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0)
     n: int = 30
-    tau: float = 2.0
-    noise: float = 0.01
     axis_ratio: float = 3.0
-
-    def __post_init__(self) -> None:
-        check_weights("weights", *self.weights)
-        check_range("n", self.n, 5, 100_000)
-        self.scenario()
-
-    def scenario(self) -> Scenario:
-        return Scenario(p=2, n=self.n, tau=self.tau, noise=self.noise, axis_ratio=self.axis_ratio)
 
 
 def run(settings: Settings, context: StudyContext) -> None:

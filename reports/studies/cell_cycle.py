@@ -96,7 +96,8 @@ def _draw_cells(ax: Axes, plane: np.ndarray, phases: pd.Series, **style: Any) ->
     """In their stored order, so that no phase covers another, but with the few M cells on top."""
     order = np.argsort((phases == "M").to_numpy(), kind="stable")
     colors = phases.map(_PHASES).to_numpy()[order].tolist()
-    ax.scatter(*plane[order].T, c=colors, linewidths=0, rasterized=True, zorder=3, **style)
+    x, y = plane[order].T
+    ax.scatter(x, y, c=colors, linewidths=0, rasterized=True, zorder=3, **style)
 
 
 def _comparison(results: Results, pictures: pd.DataFrame, names: dict[str, str]) -> Figure:

@@ -120,8 +120,8 @@ def _draw_ellipses(ax: Axes, genes: pd.DataFrame) -> None:
 def _draw_ratios(ax: Axes, genes: pd.DataFrame, highest: float) -> None:
     for synchronised, group in genes.groupby("synchronised"):
         ratios = group["axis_ratio"].clip(upper=_MAX_RATIO)
-        dots = {"s": 7 if synchronised else 2, "color": _COLORS[bool(synchronised)], "lw": 0}
-        ax.scatter(group.index, ratios, rasterized=len(group) > 2000, **dots)
+        size, color = 7 if synchronised else 2, _COLORS[bool(synchronised)]
+        ax.scatter(group.index, ratios, size, color=color, lw=0, rasterized=len(group) > 2000)
     failures = (genes["status"] != "ok").sum()
     ax.set(xlabel=f"gene\n{failures:,} failed" if failures else "gene", xticks=[])
     if highest > 4:

@@ -37,7 +37,7 @@ def draw(results: Results) -> list[Section]:
         f"The loss never rises with w in {tally(read_measure(results, 'loss_monotone')['ctef'])} "
         f"draws. In {tally(read_measure(results, 'center_diverges')['ctef'])} the centre still "
         "rests on the edge of its box at the largest w, so the fit is running away. In the others "
-        "it has settled in a local minimum, which a larger w does not change."
+        "it has settled inside the box."
     )
     return [Section("Fit and loss against w", text, [figure], [table])]
 

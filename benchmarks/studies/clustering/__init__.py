@@ -15,11 +15,12 @@ from sklearn.preprocessing import scale
 
 from benchmarks.datasets.synthetic import Labelled, crossing_ellipses
 from benchmarks.engine.study_fits import check_range, check_weights, featured
+from benchmarks.errors import UsageError
 from benchmarks.store.study_data import Measure, store_facts, store_measures, store_table
 from benchmarks.studies.clustering.baselines import gallery_settings, run_baselines, tuned_settings
 from benchmarks.studies.clustering.published import published_clustering
 from benchmarks.studies.context import StudyContext
-from fitters import Ellipsoid
+from fitters import Ellipsoid, available
 from fitters.learn import EllipsoidClustering
 from reports.studies.stored import ellipsoid_columns
 
@@ -46,7 +47,11 @@ class Settings:
 
 
 def run(settings: Settings, context: StudyContext) -> None:
-    measures, pictures, ellipses, tuned = [], [], [], []
+    if featured(context).name not in available():
+        raise UsageError("Clustering cannot use a plugin file. Name a fitter that `list` shows.")
+    measures: list[Measure] = []
+    pictures: list[pd.DataFrame] = []
+    ellipses, tuned = [], []
     for name in dict.fromkeys(settings.datasets):
         logger.info("Clustering: %s.", name)
         practice = [draw(name, context.seed, n, TUNING)[0] for n in range(TUNING_DRAWS)]
