@@ -7,40 +7,44 @@ the surface that no point is near. So the fit stays finite without bounds. See d
 
 from fitters.arrays import Array
 from fitters.ellipsoid import Ellipsoid
-from fitters.methods.eg.modes import weighted_modes
+from fitters.methods.eg.hypotheses import Coverage, hypotheses
+from fitters.methods.eg.modes import sample_of, weighted_modes
 from fitters.methods.eg.posterior import Problem
-from fitters.methods.eg.priors import even_head_start, make_priors
+from fitters.methods.eg.priors import make_priors
 from fitters.methods.eg.result import blended_fit, exact_fit
 from fitters.methods.eg.start import direct_start
 from fitters.numerics.scatter import monomial_scatter
-from fitters.options import Rule, is_number
+from fitters.options import Rule, is_number, one_of
 from fitters.registry import builtin
 
 SCALE = Rule(lambda value: is_number(value) and 1e-3 <= value <= 1e3, "a number from 0.001 to 1000")
+EDGE = Rule(lambda value: is_number(value) and 2 <= value <= 40, "a number from 2 to 40")
 SHARE = Rule(lambda value: is_number(value) and 0 <= value < 1, "a number from 0 to below 1")
 
 
 @builtin(
     "eg",
     rules={
+        "coverage": one_of("auto", *Coverage),
         "shape_scale": SCALE,
         "tau_scale": SCALE,
-        "even_coverage": SHARE,
         "noise_scale": SCALE,
         "fitted_share": SHARE,
+        "cap_edge": EDGE,
     },
 )
 def fit_eg(
     points: Array,
     *,
-    shape_scale: float = 0.45,
+    coverage: str = "auto",
+    shape_scale: float = 0.4,
     tau_scale: float = 4.0,
-    even_coverage: float = 0.3,
-    noise_scale: float = 0.15,
+    noise_scale: float = 0.1,
     fitted_share: float = 0.7,
+    cap_edge: float = 24.0,
 ) -> Ellipsoid:
     """Ellipsoid-Gaussian likelihood: no tuning, always an ellipsoid, with standard errors."""
-    n, p = points.shape
+    p = points.shape[1]
     frame, scatter, _ = monomial_scatter(points)
     priors = make_priors(
         p,
@@ -48,11 +52,12 @@ def fit_eg(
         tau_scale=tau_scale,
         noise_scale=noise_scale,
         fitted_share=fitted_share,
+        cap_edge=cap_edge,
     )
-    leaning = Problem(points, 1.0, frame, priors)
-    start = direct_start(scatter, p)
+    problem = Problem(sample_of(points), frame, priors, von_mises=True)
+    start = direct_start(scatter, p, 0.0)
     if start.exact:
-        return exact_fit(start, leaning)
-    even = leaning._replace(priors=priors.with_even_coverage())
-    modes = weighted_modes(leaning, even, start, even_head_start(even_coverage, priors, n, p))
-    return blended_fit(modes, frame)
+        return exact_fit(start, problem, len(points))
+    coverages = list(Coverage) if coverage == "auto" else [Coverage(coverage)]
+    modes, deviations = weighted_modes(hypotheses(coverages, problem, scatter, start), points)
+    return blended_fit(modes, deviations, problem, len(points))

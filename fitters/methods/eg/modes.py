@@ -1,87 +1,130 @@
-"""The posterior's mode under each hypothesis about coverage, and the blend of the two.
+"""The posterior's mode under each hypothesis about coverage, and how probable each is.
 
 If the points are known to cover the whole surface evenly, their mean says much about the centre,
-above all in strong noise. If they lean to one side, it misleads. So both hypotheses are fitted,
-and their quadrics are averaged with weights that approximate their posterior probabilities.
+above all in strong noise. If they do not, it misleads. So every hypothesis is fitted, and weighted
+by exp(-loss) times Occam's factor for the parameters that it adds.
 """
 
 import math
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from fitters.algebraic.quadric import Axes, quadric_axes
 from fitters.arrays import Array
-from fitters.methods.eg.posterior import Problem
-from fitters.methods.eg.solver import Goal, minimise
-from fitters.methods.eg.start import Start
+from fitters.methods.eg.hypotheses import Coverage, Hypothesis
+from fitters.methods.eg.priors import Priors
+from fitters.methods.eg.solver import Goal, Minimum, minimise
+from fitters.points import minimum_points
 
-# Of more points than this, a sample serves for the search and the Hessian. All are then used for
-# the last few steps, so the mode is that of all the points.
+# Of more points than this, a sample picks one hypothesis and gives the Hessian. All the points
+# are then used for the last few steps, so the mode is theirs.
 SAMPLE_SIZE = 8192
-SEARCH = Goal(tolerance=1e-3, max_iterations=2000, measure_hessian=True)
-# The even hypothesis is either near the leaning one's fit, or hopeless.
-TRIAL = Goal(tolerance=1e-2, max_iterations=60, measure_hessian=False)
-POLISH = Goal(tolerance=1e-7, max_iterations=200, measure_hessian=False)
-# A hypothesis whose log odds are below minus this changes no digit that matters.
-NEGLIGIBLE = 20.0
+TOLERANCE = 1e-4  # in standard errors
+MAX_ITERATIONS = 500
+# A hypothesis this far behind in log probability is dropped.
+NEGLIGIBLE = 12.0
+# Caps and clumps are distrusted once σ passes this share of the ellipsoid's size.
+STRONG_NOISE = 0.16
+
+
+class Quadric(NamedTuple):
+    """What a vector of parameters says of the ellipsoid and the noise."""
+
+    coefficients: Array  # scaled so that the quadric is -1 at its centre
+    axes: Axes
+    noise: float
+    relative_noise: float  # over the geometric mean of the semi-axes
+
+    def deviations(self, of_parameters: Array) -> Array:
+        """Rows of changes of the parameters, as changes of the coefficients."""
+        changes = np.zeros((len(of_parameters), len(self.coefficients)))
+        changes[:, 1:] = self.coefficients[0] * of_parameters[:, : changes.shape[1] - 1]
+        return changes
 
 
 class Mode(NamedTuple):
-    parameters: Array
-    deviations: Array  # deviations.T @ deviations is the parameters' covariance
-    loss: float
-    iterations: int
-    converged: bool
+    score: float  # minus the log of the hypothesis's probability, but for a constant
+    hypothesis: Hypothesis
+    minimum: Minimum
+    quadric: Quadric
 
 
-def weighted_modes(
-    leaning: Problem, even: Problem, start: Start, head_start: float
-) -> list[tuple[float, Mode]]:
-    """Each hypothesis's probability and mode, the even one last.
-
-    The log odds of even coverage are ``head_start`` plus the fall in the loss.
-    """
-    first = find_mode(leaning, start.parameters, start.basis)
-    if head_start == -math.inf:
-        return [(1.0, first)]
-    p = leaning.points.shape[1]
-    origin, basis = start.parameters.copy(), start.basis.copy()
-    origin[-1 - p : -1] = 0.0
-    stiffness = even.priors.tau_power / even.priors.tau_width * p / len(even.points)
-    basis[-1 - p : -1] /= math.sqrt(1.0 + stiffness)
-    sample = sampled(even)
-    trial = minimise(sample, origin, basis, TRIAL)
-    rival = first.loss
-    if sample is not even:
-        rival = minimise(sampled(leaning), first.parameters, first.deviations, TRIAL).loss
-    if not head_start + (rival - trial.loss) / sample.weight > -NEGLIGIBLE:
-        return [(1.0, first)]
-    second = find_mode(even, trial.parameters, basis)
-    second = second._replace(iterations=second.iterations + trial.iterations)
-    share = 0.5 + 0.5 * math.tanh(0.5 * (head_start + first.loss - second.loss))
-    return [(1.0 - share, first), (share, second)]
+def unit_quadric(parameters: Array, p: int) -> Quadric:
+    size = minimum_points(p)
+    coefficients = np.ones(size + 1)
+    coefficients[1:] = parameters[:size]
+    _, axes = quadric_axes(coefficients, p)
+    level = -coefficients[-1] - 0.5 * (coefficients[-1 - p : -1] @ axes[0])
+    noise = math.exp(parameters[size])
+    log_size = sum(map(math.log, axes[1])) / p
+    return Quadric(coefficients / level, axes, noise, noise * math.exp(-log_size))
 
 
-def find_mode(problem: Problem, origin: Array, basis: Array) -> Mode:
-    rough = minimise(sampled(problem), origin, basis, SEARCH)
-    values, vectors = np.linalg.eigh(0.5 * (rough.hessian + rough.hessian.T))
-    # The Hessian is indefinite only if the search stopped short.
-    deviations = (vectors / np.sqrt(np.maximum(np.abs(values), 1e-12))).T @ basis
-    fine = minimise(problem, rough.parameters, deviations, POLISH)
-    converged = fine.remaining < 0.01 and fine.loss < math.inf
-    return Mode(
-        fine.parameters, deviations, fine.loss, rough.iterations + fine.iterations, converged
-    )
-
-
-def sampled(problem: Problem) -> Problem:
-    """The problem on a sample of its rows, spread so that no period in them can match."""
-    n, p = problem.points.shape
+def sample_of(points: Array) -> Array:
+    """The points, or if they are many a sample, spread so that no period in them can match."""
+    n, p = points.shape
     count = max(SAMPLE_SIZE, 10 * p * p)
     if n <= count:
-        return problem
+        return points
     order = np.arange(count)
     jitter = order * (0.5 * (math.sqrt(5.0) - 1.0)) % 1.0
-    points = problem.points[((order + jitter) * (n / count)).astype(np.intp)]
-    points.setflags(False)
-    return problem._replace(points=points, weight=n / count)
+    sample = points[((order + jitter) * (n / count)).astype(np.intp)]
+    sample.setflags(False)
+    return sample
+
+
+def weighted_modes(hypotheses: Iterable[Hypothesis], points: Array) -> tuple[list[Mode], Array]:
+    """The modes, likeliest first, and its deviations D: DᵀD is its parameters' covariance."""
+    n, p = points.shape
+    modes = sorted(_search(hypotheses, p), key=lambda mode: mode.score)
+    best = modes[0]
+    problem, rough = best.hypothesis.problem, best.minimum
+    deviations = _deviations(best)
+    if len(problem.points) == n:
+        return [mode for mode in modes if mode.score <= best.score + NEGLIGIBLE], deviations
+
+    deviations *= math.sqrt(len(problem.points) / n)
+    goal = Goal(TOLERANCE, MAX_ITERATIONS, math.inf, measure_hessian=False)
+    final = minimise(problem._replace(points=points), rough.parameters, deviations, goal)
+    final = final._replace(iterations=rough.iterations + final.iterations)
+    return [best._replace(minimum=final, quadric=unit_quadric(final.parameters, p))], deviations
+
+
+def _search(hypotheses: Iterable[Hypothesis], p: int) -> Iterator[Mode]:
+    least, distrust = math.inf, 0.0
+    for hypothesis in hypotheses:
+        coverage, problem, origin, basis, handicap = hypothesis
+        if not problem.von_mises:
+            handicap += distrust
+        goal = Goal(TOLERANCE, MAX_ITERATIONS, least + NEGLIGIBLE - handicap, measure_hessian=False)
+        minimum = minimise(problem, origin, basis, goal)
+        quadric = unit_quadric(minimum.parameters, p)
+        if coverage is Coverage.LEANING:
+            distrust = _distrust(quadric.relative_noise, len(problem.points), p)
+        elif coverage is Coverage.CAP:
+            handicap -= _room_of_cap(quadric.axes, minimum.parameters[-p:], problem.priors)
+        least = min(least, minimum.loss + handicap)
+        yield Mode(minimum.loss + handicap, hypothesis, minimum, quadric)
+
+
+def _distrust(relative_noise: float, n: int, p: int) -> float:
+    """In strong noise a cap or clumps can fit chance gaps, and their densities sum to over 1."""
+    return p * (relative_noise / STRONG_NOISE) ** 4 + 0.5 * n * relative_noise**2
+
+
+def _room_of_cap(axes: Axes, tilt: Array, priors: Priors) -> float:
+    """The prior density of a small cap's lean is low, but its posterior is wide in proportion."""
+    _, semi_axes, rows = axes
+    lean = semi_axes * (rows @ tilt)
+    return 0.5 * priors.tau_power * math.log1p(lean @ lean / priors.tau_width)
+
+
+def _deviations(mode: Mode) -> Array:
+    problem, basis = mode.hypothesis.problem, mode.hypothesis.basis
+    goal = Goal(math.inf, 1, math.inf, measure_hessian=True)
+    hessian = minimise(problem, mode.minimum.parameters, basis, goal).hessian
+    values, vectors = np.linalg.eigh(0.5 * (hessian + hessian.T))
+    # The Hessian is indefinite only if the search stopped short.
+    return (vectors / np.sqrt(np.maximum(np.abs(values), 1e-12))).T @ basis

@@ -13,12 +13,9 @@ import math
 from typing import NamedTuple
 
 from fitters.arrays import Array
-from fitters.methods.eg.saddlepoint import Model
 from fitters.numerics.compiled import kernel
+from fitters.numerics.linalg import dot
 from fitters.points import minimum_points
-
-# "Even" coverage still allows each coordinate of τμ this standard deviation.
-EVEN_DEVIATION = 0.1
 
 
 class Priors(NamedTuple):
@@ -27,14 +24,17 @@ class Priors(NamedTuple):
     tau_width: float
     fitted: float  # how many parameters the third penalty counts
     noise_scale: float
-
-    def with_even_coverage(self) -> "Priors":
-        # So high a power makes the penalty a normal prior.
-        return self._replace(tau_power=1e4, tau_width=1e4 * EVEN_DEVIATION**2)
+    cap_edge: float  # the depth of a cap over the width of its edge
 
 
 def make_priors(
-    p: int, *, shape_scale: float, tau_scale: float, noise_scale: float, fitted_share: float
+    p: int,
+    *,
+    shape_scale: float,
+    tau_scale: float,
+    noise_scale: float,
+    fitted_share: float,
+    cap_edge: float,
 ) -> Priors:
     return Priors(
         shape_width=float(shape_scale) ** 2 * 5.0 / (p + 2),
@@ -42,28 +42,22 @@ def make_priors(
         tau_width=float(tau_scale) ** 2 * p / 3.0,
         fitted=float(fitted_share) * minimum_points(p),
         noise_scale=float(noise_scale),
+        cap_edge=float(cap_edge),
     )
 
 
-def even_head_start(even_coverage: float, priors: Priors, n: int, p: int) -> float:
-    """The log odds of even coverage before the losses: the prior's, and Occam's factor for τμ."""
-    if even_coverage == 0:
-        return -math.inf
-    information = n / p  # about each coordinate of τμ, near zero
-    leaning = math.log1p(information * priors.tau_width / priors.tau_power)
-    occam = 0.5 * p * (leaning - math.log1p(information * EVEN_DEVIATION**2))
-    return math.log(even_coverage / (1.0 - even_coverage)) + occam
+def parameters_counted(priors: Priors, relative_noise: float) -> float:
+    """The third penalty's slope by -log σ, when σ over the ellipsoid's size is as given."""
+    return priors.fitted / (1.0 + (relative_noise / priors.noise_scale) ** 2)
 
 
 @kernel
-def add_penalties(model: Model, priors: Priors, slopes: Array) -> float:
+def add_penalties(a: Array, s: float, leans: Array, priors: Priors, slopes: Array) -> float:
     """The penalties' sum. Adds their derivatives to ``slopes``, as in ``log_integrals``."""
-    a, m, s = model
     p = len(a)
-    log_size = spread = tau_squared = 0.0
+    log_size = spread = 0.0
     for j in range(p):
         log_size += math.log(a[j]) / p
-        tau_squared += m[j] * m[j]
     for j in range(p):
         spread += (math.log(a[j]) - log_size) ** 2
     shape_power = 0.5 * p * (p + 1) - 1.0
@@ -73,10 +67,16 @@ def add_penalties(model: Model, priors: Priors, slopes: Array) -> float:
     for j in range(p):
         by_spread = shape_power * (math.log(a[j]) - log_size) / (priors.shape_width + spread)
         slopes[j, j] += (by_spread + by_log_size / p) / a[j]
-        slopes[p + 1, j] += priors.tau_power * m[j] / (priors.tau_width + tau_squared)
-    slopes[p + 2, 0] -= 0.5 * priors.fitted / (1.0 + saturation)
+    slopes[p + 1, 0] -= 0.5 * priors.fitted / (1.0 + saturation)
+
+    of_leans = 0.0
+    for row in range(len(leans)):
+        square = dot(leans[row], leans[row])
+        of_leans += priors.tau_power * math.log1p(square / priors.tau_width)
+        for j in range(p):
+            slopes[p + 2 + row, j] += priors.tau_power * leans[row, j] / (priors.tau_width + square)
     return 0.5 * (
         shape_power * math.log1p(spread / priors.shape_width)
-        + priors.tau_power * math.log1p(tau_squared / priors.tau_width)
+        + of_leans
         + priors.fitted * math.log((1.0 + saturation) / s)
     )

@@ -8,64 +8,78 @@ import numpy as np
 from fitters.algebraic.quadric import Axes, quadric_axes
 from fitters.arrays import Array
 from fitters.ellipsoid import Ellipsoid
-from fitters.methods.eg.modes import Mode, sampled
+from fitters.methods.eg.modes import Mode, Quadric, unit_quadric
 from fitters.methods.eg.posterior import Problem
+from fitters.methods.eg.priors import parameters_counted
 from fitters.methods.eg.start import Start
-from fitters.methods.eg.uncertainty import standard_errors
+from fitters.methods.eg.uncertainty import monomials, standard_errors
 from fitters.numerics.frame import Frame
 from fitters.points import minimum_points
 
+# A search has converged when its next step is under this many standard errors long.
+CONVERGED = 0.01
 
-def blended_fit(modes: list[tuple[float, Mode]], frame: Frame) -> Ellipsoid:
+
+def blended_fit(modes: list[Mode], deviations: Array, problem: Problem, n: int) -> Ellipsoid:
     """The weighted mean of the modes' quadrics. Their disagreement widens the standard errors."""
+    best, frame = modes[0], problem.frame
     p = len(frame.mean)
-    shares = np.array([share for share, _ in modes])
-    quadrics = [_unit_quadric(mode.parameters, mode.deviations, p) for _, mode in modes]
-    coefficients = shares @ [quadric for quadric, _, _ in quadrics]
+    shares = np.array([math.exp(best.score - mode.score) for mode in modes])
+    shares /= shares.sum()
+    quadrics = np.array([mode.quadric.coefficients for mode in modes])
+    coefficients = shares @ quadrics
     found, axes = quadric_axes(coefficients, p)
-    likeliest = int(shares.argmax())
     if not found:  # the modes have no interior in common
-        axes = quadrics[likeliest][2]
-    deviations = np.concatenate(
-        [
-            math.sqrt(share) * np.concatenate([own, [quadric - coefficients]])
-            for share, (quadric, own, _) in zip(shares, quadrics, strict=True)
-        ]
-    )
-    best = modes[likeliest][1]
+        axes = best.quadric.axes
+
+    within = best.quadric.deviations(deviations)
+    unbiasing = _unbiasing(best.quadric, within, problem, n)
+    between = np.sqrt(shares)[:, None] * (quadrics - coefficients)
     diagnostics = {
-        "iterations": sum(mode.iterations for _, mode in modes),
-        "converged": best.converged,
-        "loss": best.loss,
-        "noise": frame.scale * sum(share * math.exp(mode.parameters[-1]) for share, mode in modes),
+        "iterations": best.minimum.iterations,
+        "converged": best.minimum.remaining < CONVERGED,
+        "loss": best.minimum.loss,
+        "coverage": best.hypothesis.coverage.value,
+        "noise": frame.scale * unbiasing * float(shares @ [mode.quadric.noise for mode in modes]),
     }
-    return _ellipsoid(axes, deviations, frame, diagnostics)
+    return _ellipsoid(axes, np.concatenate([unbiasing * within, between]), frame, diagnostics)
 
 
-def exact_fit(start: Start, problem: Problem) -> Ellipsoid:
+def exact_fit(start: Start, problem: Problem, n: int) -> Ellipsoid:
     """The ellipsoid through the points. The likelihood has no maximum: it grows as σ → 0."""
-    (n, p), frame = problem.points.shape, problem.frame
-    _, deviations, axes = _unit_quadric(start.parameters, start.basis, p)
-    center, semi_axes, rows = axes
-    on_sphere = (frame.coordinates(sampled(problem).points) - center) @ rows.T / semi_axes
-    steepness = 2.0 * np.linalg.norm(on_sphere / semi_axes, axis=1)
-    distances = (np.sum(on_sphere**2, axis=1) - 1.0) / steepness
-    # The minimum number of points lie on an ellipsoid however noisy they are.
+    frame, p = problem.frame, problem.points.shape[1]
+    quadric = unit_quadric(start.parameters, p)
+    distances = _distance_rows(quadric, problem) @ quadric.coefficients
+    # The minimum number of points lie on a quadric however noisy they are.
     freedom = n - minimum_points(p)
     noise = math.sqrt(np.mean(distances**2) * n / freedom) if freedom else math.nan
-    deviations *= noise / math.exp(start.parameters[-1])
-    diagnostics = {"iterations": 0, "converged": True, "loss": 0.0, "noise": frame.scale * noise}
-    return _ellipsoid(axes, deviations, frame, diagnostics)
+    deviations = quadric.deviations(start.basis) * (noise / quadric.noise)
+    diagnostics = {
+        "iterations": 0,
+        "converged": True,
+        "loss": 0.0,
+        "coverage": None,
+        "noise": frame.scale * noise,
+    }
+    return _ellipsoid(quadric.axes, deviations, frame, diagnostics)
 
 
-def _unit_quadric(parameters: Array, deviations: Array, p: int) -> tuple[Array, Array, Axes]:
-    """The coefficients that are -1 at the centre, their deviations, and the axes."""
-    coefficients = np.concatenate([[1.0], parameters[: -1 - p]])
-    _, axes = quadric_axes(coefficients, p)
-    level = -coefficients[-1] - 0.5 * coefficients[-1 - p : -1] @ axes[0]
-    padded = np.zeros((len(deviations), len(coefficients)))
-    padded[:, 1:] = deviations[:, : -1 - p]
-    return coefficients / level, padded / level, axes
+def _unbiasing(quadric: Quadric, deviations: Array, problem: Problem, n: int) -> float:
+    """The factor on σ that charges it for the parameters really fitted: the leverages' sum."""
+    rows = _distance_rows(quadric, problem)
+    leverages = np.square(rows @ deviations.T).sum(axis=1) / quadric.noise**2
+    fitted = min(np.minimum(leverages, 1.0).mean() * n, rows.shape[1] - 1)
+    counted = parameters_counted(problem.priors, quadric.relative_noise)
+    return math.sqrt((n - counted) / max(n - fitted, 1.0))
+
+
+def _distance_rows(quadric: Quadric, problem: Problem) -> Array:
+    """Times the coefficients, these give the points' distances from the surface, to first order."""
+    center, semi_axes, rows = quadric.axes
+    coordinates = problem.frame.coordinates(problem.points)
+    half_gradients = (coordinates - center) @ (rows.T / semi_axes**2)
+    steepness = 2.0 * np.sqrt(np.square(half_gradients).sum(axis=1, keepdims=True) + 1e-100)
+    return monomials(coordinates) / steepness
 
 
 def _ellipsoid(

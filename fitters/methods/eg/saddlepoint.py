@@ -45,12 +45,12 @@ class Model(NamedTuple):
 def log_integrals(y: Array, model: Model, slopes: Array) -> float:
     """The sum of the log integrals at the columns of y. Adds its derivatives to ``slopes``.
 
-    ``slopes`` has p + 3 rows. The first p are by Λ, of which only the symmetric part has meaning.
-    The rest are by a shift of every y, by m, and by log s (the row's sum).
+    The first p rows of ``slopes`` are by Λ, of which only the symmetric part has meaning. The next
+    are by a shift of every y, by log s (the row's sum), and by m.
     """
     u, e, eta = _saddlepoints(y, model)
     total, weights, by_log_s = _corrections(e, eta, model.s)
-    slopes[-1, 0] += by_log_s
+    slopes[len(y) + 1, 0] += by_log_s
     return total + _leading_terms(y, model, u, e, eta, weights, slopes) + 0.5 * _sum_of_logs(e)
 
 
@@ -181,8 +181,8 @@ def _leading_terms(
             by_log_s += misfit + s * (lean * by_pull + spread)
         slopes[j, j] += by_axis
         slopes[p, j] += by_shift
-        slopes[p + 1, j] += by_lean
-        slopes[p + 2, j] += by_log_s
+        slopes[p + 1, j] += by_log_s
+        slopes[p + 2, j] += by_lean
     by_shape = np.dot(left.reshape(p, 6 * count), right.reshape(p, 6 * count).T)
     for j in range(p):
         add_row(slopes, j, 1.0, by_shape, j)

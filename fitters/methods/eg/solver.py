@@ -21,6 +21,7 @@ DIFFERENCE_STEP = 1e-4
 class Goal(NamedTuple):
     tolerance: float  # stop when the next step is under this many standard errors long
     max_iterations: int
+    ceiling: float  # give up on a minimum that is clearly above this
     measure_hessian: bool
 
 
@@ -55,7 +56,8 @@ def minimise(problem: Problem, origin: Array, basis: Array, goal: Goal) -> Minim
         parameters, loss, gradient = trial, new_loss, new_gradient
         step = apply(inverse_hessian, gradient)
         fall = dot(step, gradient)
-        if not fall > goal.tolerance * goal.tolerance:
+        hopeless = fall < 0.01 and loss > goal.ceiling
+        if hopeless or not fall > goal.tolerance * goal.tolerance:
             break
         iterations += 1
         length, rounding = min(4.0 * length, 1.0), 1e-10 * (abs(loss) + 1.0)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fitters.algebraic.quadric import quadric_center, squared_residuals
+from fitters.algebraic.quadric import Axes, quadric_axes, squared_residuals
 from fitters.algebraic.spectrum import constrained_minimum, decompose
 from fitters.arrays import Array
 from fitters.numerics.compiled import kernel
@@ -17,25 +17,26 @@ ROUNDING = 1e-14
 
 
 class Start(NamedTuple):
-    parameters: Array  # in the layout of ``fitters.methods.eg.posterior``
+    parameters: Array  # those of ``fitters.methods.eg.posterior``, up to log σ
     basis: Array  # rows, about one standard error long
+    axes: Axes
     exact: bool  # the points lie on the ellipsoid, to rounding
 
 
 @kernel
-def direct_start(scatter: Array, p: int) -> Start:
-    """SOD's fit if it is an ellipsoid, and otherwise the first on the way to HES's and a sphere."""
+def direct_start(scatter: Array, p: int, roundness: float) -> Start:
+    """SOD's fit, pulled toward a sphere by at least ``roundness`` and until it is an ellipsoid."""
     spectrum = decompose(scatter, p)
-    kappa, weight = 1.0, 0.0
-    for _ in range(200):
-        coefficients = constrained_minimum(spectrum, kappa, weight)
+    weight = roundness * spectrum.values[0]
+    for _ in range(100):
+        coefficients = constrained_minimum(spectrum, 1.0, weight)
         first = coefficients[0]
         for k in range(len(coefficients)):
             coefficients[k] /= first
-        found, _, level = quadric_center(coefficients, p)
+        found, axes = quadric_axes(coefficients, p)
         if found:
             break
-        weight = max(10.0 * weight, spectrum.values[0], 1e-14 * spectrum.values[-1])
+        weight = max(10.0 * weight, spectrum.values[0], ROUNDING * spectrum.values[-1])
 
     n, size = scatter[-1, -1], len(scatter) - 1
     squares, terms = squared_residuals(scatter, coefficients), 0.0
@@ -44,38 +45,27 @@ def direct_start(scatter: Array, p: int) -> Start:
     freedom = max(n - size, 0.25 * n)
     variance = max(squares, ROUNDING * terms) / freedom  # of the quadric's value at a point
 
-    parameters = _parameters(coefficients, level, variance, scatter, p)
-    hessian = _hessian_guess(unpack(coefficients, p), level, variance, scatter)
-    hessian[-1, -1] = 2.0 * freedom
-    return Start(parameters, _inverse_root(hessian), squares <= ROUNDING * terms and weight == 0.0)
-
-
-@kernel
-def _parameters(
-    coefficients: Array, level: float, variance: float, scatter: Array, p: int
-) -> Array:
-    n, size = scatter[-1, -1], len(scatter) - 1
     q = unpack(coefficients, p)
-    parameters = np.empty(size + p + 1)
+    level, steepness = -coefficients[-1], 0.0  # the mean of the quadric's squared gradient
+    for j in range(p):
+        k = size - p + j
+        level -= 0.5 * coefficients[k] * axes[0][j]
+        steepness += coefficients[k] ** 2 + 4.0 * scatter[k, k] / n * dot(q[j], q[j])
+    parameters = np.empty(size + 1)
     for k in range(size):
         parameters[k] = coefficients[k + 1]
-    # With the ellipsoid mapped to the unit sphere, the points' mean has squared length 1 - depth.
-    depth = min(max(-coefficients[-1], math.sqrt(variance)) / level, 1.0)
-    steepness = 0.0  # the mean of the squared gradient of the quadric
-    for j in range(p):
-        linear = size - p + j
-        steepness += coefficients[linear] ** 2 + 4.0 * scatter[linear, linear] / n * dot(q[j], q[j])
-        # Banerjee and others' estimate of τμ from that mean.
-        parameters[size + j] = 0.5 * coefficients[linear] / level * (p - 1.0 + depth) / depth
-    parameters[-1] = 0.5 * math.log(variance / steepness)
-    return parameters
+    parameters[size] = 0.5 * math.log(variance / steepness)
+    hessian = _hessian_guess(q, level, variance, scatter)
+    hessian[size, size] = 2.0 * freedom
+    exact = squares <= ROUNDING * terms and weight == 0.0
+    return Start(parameters, _inverse_root(hessian), axes, exact)
 
 
 @kernel
 def _hessian_guess(q: Array, level: float, variance: float, scatter: Array) -> Array:
     """Gauss-Newton's, plus enough to keep each standard error under the ellipsoid's own size."""
     p, size = len(q), len(scatter) - 1
-    hessian = np.zeros((size + p + 1, size + p + 1))
+    hessian = np.zeros((size + 1, size + 1))
     for k in range(size):
         for j in range(size):
             hessian[k, j] = scatter[k + 1, j + 1] / variance
@@ -88,7 +78,6 @@ def _hessian_guess(q: Array, level: float, variance: float, scatter: Array) -> A
             k += 1
         linear = size - p + i
         hessian[linear - 1, linear - 1] += p / (q[i, i] * level)
-        hessian[size + i, size + i] = scatter[linear, linear]
     hessian[size - 1, size - 1] += 1.0 / level**2
     return hessian
 

@@ -5,6 +5,8 @@ taken at that end and L = -F(centre). Half the sum over the two ends is the chan
 semi-axis, and half the difference is that of the centre along it.
 """
 
+from functools import cache
+
 import numpy as np
 
 from fitters.algebraic.quadric import Axes
@@ -20,16 +22,24 @@ def standard_errors(axes: Axes, deviations: Array, frame: Frame) -> tuple[Array,
     """
     center, semi_axes, rows = axes
     spokes = semi_axes[:, None] * rows
-    ahead = deviations @ _monomials(center + spokes).T * (-0.25 * semi_axes)
-    behind = deviations @ _monomials(center - spokes).T * (-0.25 * semi_axes)
-    of_center = np.linalg.norm((ahead - behind) @ rows @ frame.axes, axis=0)
-    of_semi_axes = np.linalg.norm(ahead + behind, axis=0)[np.argsort(-semi_axes, kind="stable")]
+    ends = monomials(np.concatenate([center + spokes, center - spokes]))
+    ahead, behind = (ends @ deviations.T).reshape(2, len(center), -1) * (-0.25 * semi_axes[:, None])
+    of_center = np.sqrt(np.square((rows @ frame.axes).T @ (ahead - behind)).sum(axis=1))
+    of_semi_axes = np.sqrt(np.square(ahead + behind).sum(axis=1))[(-semi_axes).argsort()]
     return frame.scale * of_center, frame.scale * of_semi_axes
 
 
-def _monomials(points: Array) -> Array:
+def monomials(points: Array) -> Array:
     """A row for each point, in the order of ``fitters.numerics.scatter``."""
-    index = np.arange(points.shape[1])
-    i, j = np.nonzero(index[:, None] <= index)
-    squares = points[:, i] * points[:, j] * np.where(i == j, 1.0, ROOT_TWO)
-    return np.concatenate([squares, points, np.ones((len(points), 1))], axis=1)
+    first, second, weights = _factors(points.shape[1])
+    padded = np.ones((len(points), points.shape[1] + 1))
+    padded[:, :-1] = points
+    return padded[:, first] * padded[:, second] * weights
+
+
+@cache
+def _factors(p: int) -> tuple[list[int], list[int], Array]:
+    """Each monomial's two coordinates, of which number p is 1, and its weight."""
+    pairs = [(i, j) for i in range(p) for j in range(i, p)] + [(i, p) for i in range(p + 1)]
+    weights = np.array([ROOT_TWO if i < j < p else 1.0 for i, j in pairs])
+    return [i for i, _ in pairs], [j for _, j in pairs], weights

@@ -1,0 +1,132 @@
+"""Two ways to cover the surface that a von Mises-Fisher density cannot describe.
+
+Forced on a hard-edged cap, that density bends the ellipsoid until the edge becomes its rim, and
+forced on two clumps it stretches a thin ellipsoid between them. The models here multiply the
+density of even coverage by a weight w(d) whose mean over the sphere is 1, where d is the
+direction of (Λ² + p·s·I)^(-1/2) y. Under even coverage d is uniform for a sphere, without noise,
+and in very strong noise, and nearly so otherwise: so the product is still a density.
+
+    cap     w ∝ 1 / (1 + exp(τ - m·d - edge)), with τ = ‖m‖: flat out to 1 - cos θ = edge/τ
+    clumps  w = the mean of two von Mises-Fisher densities, with parameters m₁ and m₂
+"""
+
+import math
+
+import numpy as np
+
+from fitters.arrays import Array
+from fitters.methods.eg.saddlepoint import Model, log_normaliser
+from fitters.numerics.compiled import kernel
+from fitters.numerics.linalg import dot
+
+# Midpoints in polar angle, for the mean of a cap's weight.
+ANGLES = (np.arange(48) + 0.5) * (math.pi / 48)
+SQUARED_TANGENTS = np.tan(0.5 * ANGLES) ** 2
+STEPS = (math.pi / 48) / np.sin(ANGLES)
+
+
+@kernel
+def log_weights(y: Array, model: Model, leans: Array, edge: float, slopes: Array) -> float:
+    """Σ log w over the columns of y, for a cap if ``leans`` has one row m, and clumps if two.
+
+    Adds the derivatives to ``slopes``, whose rows are those of ``log_integrals`` and one for m₂.
+    """
+    (p, count), (a, _, s) = y.shape, model
+    widths, direction = np.empty(p), np.empty(p)
+    by_whitening = np.zeros((p, p))
+    for j in range(p):
+        widths[j] = math.sqrt(a[j] * a[j] + p * s)
+    last = len(leans) - 1
+    offsets = _offsets(leans, edge)
+    total = first_sum = last_sum = 0.0
+    for i in range(count):
+        length = 1e-300
+        for j in range(p):
+            direction[j] = y[j, i] / widths[j]
+            length += direction[j] * direction[j]
+        inverse = 1.0 / math.sqrt(length)
+        first_along = last_along = 0.0
+        for j in range(p):
+            direction[j] *= inverse
+            first_along += leans[0, j] * direction[j]
+            last_along += leans[last, j] * direction[j]
+        value, by_first, by_last = _log_weight(
+            first_along - offsets[0, 0], last_along - offsets[last, 0], last == 0
+        )
+        total += value
+        first_sum += by_first
+        last_sum += by_last
+        radial = by_first * first_along + by_last * last_along
+        for j in range(p):
+            pull = by_first * leans[0, j] + by_last * leans[last, j]
+            by_point = (pull - radial * direction[j]) * inverse
+            slopes[p, j] += by_point / widths[j]
+            slopes[p + 2, j] += by_first * direction[j]
+            slopes[p + 2 + last, j] += by_last * direction[j]
+            for k in range(p):
+                by_whitening[j, k] += by_point * y[k, i]
+
+    log_mean, by_square = (
+        _log_mean_of_cap(dot(leans[0], leans[0]), edge, p) if last == 0 else (0.0, 0.0)
+    )
+    for j in range(p):
+        slopes[p + 1, j] -= 0.5 * p * s * by_whitening[j, j] / widths[j] ** 3
+        slopes[p + 2, j] -= 2.0 * (first_sum * offsets[0, 1] + count * by_square) * leans[0, j]
+        slopes[p + 2 + last, j] -= 2.0 * last_sum * offsets[last, 1] * leans[last, j]
+        for k in range(p):
+            scale = widths[j] * widths[k] * (widths[j] + widths[k])
+            slopes[j, k] -= by_whitening[j, k] * (a[j] + a[k]) / scale
+    return total - count * log_mean
+
+
+@kernel
+def _offsets(leans: Array, edge: float) -> Array:
+    """For each m, what is subtracted from m·d, and its derivative by τ²."""
+    offsets = np.empty((len(leans), 2))
+    for row in range(len(leans)):
+        square = dot(leans[row], leans[row])
+        if len(leans) == 1:
+            tau = _smooth_length(square)
+            offsets[row, 0], offsets[row, 1] = tau - edge, 0.5 / tau
+        else:
+            value, offsets[row, 1] = log_normaliser(square, leans.shape[1])
+            offsets[row, 0] = value - log_normaliser(0.0, leans.shape[1])[0]
+    return offsets
+
+
+@kernel
+def _smooth_length(square: float) -> float:
+    return math.sqrt(square + 1e-6)
+
+
+@kernel
+def _log_weight(first: float, last: float, is_cap: bool) -> tuple[float, float, float]:
+    """log w but for a cap's mean, and its derivatives by the two exponents."""
+    gap = first if is_cap else first - last
+    small = math.exp(-abs(gap))
+    share = (1.0 if gap > 0.0 else small) / (1.0 + small)
+    if is_cap:
+        return min(gap, 0.0) - math.log1p(small), 1.0 - share, 0.0
+    return max(first, last) + math.log(0.5 + 0.5 * small), share, 1.0 - share
+
+
+@kernel
+def _log_mean_of_cap(square: float, edge: float, p: int) -> tuple[float, float]:
+    """The log of the mean over the sphere of a cap's weight, and its derivative by τ².
+
+    tan(θ/2) at the nodes shrinks with the cap, so they resolve its edge at any size.
+    """
+    tau = _smooth_length(square)
+    zoom = 1.0 / (1.0 + tau / edge)
+    mean = slope = 0.0
+    for node in range(len(STEPS)):
+        ratio = zoom * SQUARED_TANGENTS[node]
+        depth = 2.0 * ratio / (1.0 + ratio)  # 1 - cos θ
+        sine_squared = depth * (2.0 - depth)
+        weight = 1.0 / (1.0 + math.exp(min(tau * depth - edge, 700.0)))
+        term = STEPS[node] * weight * math.sqrt(sine_squared) ** (p - 1)
+        by_log_zoom = 0.5 * ((p - 1) * (1.0 - depth) - (1.0 - weight) * tau * sine_squared)
+        mean += term
+        slope -= term * ((1.0 - weight) * depth + by_log_zoom * zoom / edge)
+    sphere = 0.5 * math.log(math.pi) + math.lgamma(0.5 * (p - 1)) - math.lgamma(0.5 * p)
+    return math.log(mean) - sphere, 0.5 * slope / (mean * tau)

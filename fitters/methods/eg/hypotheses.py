@@ -1,0 +1,106 @@
+"""The four hypotheses about how the points cover the surface, each ready to be searched."""
+
+import math
+from collections.abc import Iterable, Iterator
+from enum import StrEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from fitters.algebraic.quadric import Axes
+from fitters.arrays import Array
+from fitters.methods.eg.posterior import Problem
+from fitters.methods.eg.start import Start, direct_start
+
+# Even coverage still allows each coordinate of τμ this variance.
+EVEN_VARIANCE = 0.01
+# The pull toward a sphere at the start for a cap or clumps, in units of SOD's loss.
+ROUNDNESS = 30.0
+
+
+class Coverage(StrEnum):
+    LEANING = "leaning"
+    EVEN = "even"
+    CAP = "cap"
+    CLUMPS = "clumps"
+
+
+class Hypothesis(NamedTuple):
+    coverage: Coverage
+    problem: Problem
+    origin: Array
+    basis: Array
+    handicap: float  # Occam's factor for its leans, against the leaning hypothesis, as a loss
+
+
+def hypotheses(
+    coverages: Iterable[Coverage], problem: Problem, scatter: Array, start: Start
+) -> Iterator[Hypothesis]:
+    """``problem`` is the leaning one, perhaps on a sample of the points in ``scatter``."""
+    (n, p), priors = problem.points.shape, problem.priors
+    coordinates = problem.frame.coordinates(problem.points)
+    widening = math.sqrt(scatter[-1, -1] / n)
+    occam = _occam(priors.tau_width / priors.tau_power, n, p)
+    # SOD flattens a shallow cap, and from there the search would find only the flat mode.
+    rounder = direct_start(scatter, p, ROUNDNESS)
+    directions = _directions(coordinates, rounder.axes)
+
+    for coverage in coverages:
+        if coverage is Coverage.LEANING:
+            leans = [_lean(_directions(coordinates, start.axes), n)]
+            yield Hypothesis(coverage, problem, *_joined(start, widening, leans), 0.0)
+        elif coverage is Coverage.EVEN:
+            # So high a power makes the penalty a normal prior.
+            tight = priors._replace(tau_power=1e4, tau_width=1e4 * EVEN_VARIANCE)
+            leans = [(np.zeros(p), np.eye(p) / math.sqrt(n / p + 1.0 / EVEN_VARIANCE))]
+            even, handicap = problem._replace(priors=tight), _occam(EVEN_VARIANCE, n, p) - occam
+            yield Hypothesis(coverage, even, *_joined(start, widening, leans), handicap)
+        elif coverage is Coverage.CAP:
+            stretch = 2.0 * priors.cap_edge / (p + 1)  # its τ over a leaning one's, when small
+            wider = priors._replace(tau_width=priors.tau_width * stretch**2)
+            lean, steps = _lean(directions, n)
+            leans = [(stretch * lean, stretch * steps)]
+            cap = problem._replace(priors=wider, von_mises=False)
+            yield Hypothesis(coverage, cap, *_joined(rounder, widening, leans), 0.0)
+        else:
+            ahead = coordinates[:, 0] > 0
+            leans = [_lean(directions[half], n / 2) for half in (ahead, ~ahead)]
+            clumps = problem._replace(von_mises=False)
+            yield Hypothesis(coverage, clumps, *_joined(rounder, widening, leans), occam)
+
+
+def _occam(prior_variance: float, n: int, p: int) -> float:
+    """Near zero, the points give each coordinate of τμ the precision n/p."""
+    return 0.5 * p * math.log1p(prior_variance * n / p)
+
+
+def _directions(coordinates: Array, axes: Axes) -> Array:
+    center, semi_axes, rows = axes
+    mapped = (coordinates - center) @ (rows.T / semi_axes)
+    return mapped / np.sqrt((mapped * mapped).sum(axis=1, keepdims=True) + 1e-300)
+
+
+def _lean(directions: Array, count: float) -> tuple[Array, Array]:
+    """Banerjee and others' estimate of τμ, and steps of about its standard error."""
+    p = directions.shape[1]
+    mean = directions.sum(axis=0) / max(len(directions), 1)
+    square = float(mean @ mean)
+    # One or two directions say nothing of their spread.
+    lean = mean * ((p - square) / (1.0 - square + (1e-9 if len(directions) > 2 else 0.1)))
+    tau = math.sqrt(lean @ lean)
+    along = lean[:, None] * (lean * (math.sqrt(tau) / (tau + p) ** 2))
+    return lean, (np.eye(p) + along) * math.sqrt((p + tau) / count)
+
+
+def _joined(start: Start, widening: float, leans: list[tuple[Array, Array]]) -> tuple[Array, Array]:
+    """The origin and the basis of a search: the start's, followed by those of the leans."""
+    _, semi_axes, rows = start.axes
+    to_parameters = rows / semi_axes[:, None]
+    origin = np.concatenate([start.parameters, *(lean @ to_parameters for lean, _ in leans)])
+    basis = np.zeros((len(origin), len(origin)))
+    end = len(start.parameters)
+    basis[:end, :end] = widening * start.basis
+    for _, steps in leans:
+        begin, end = end, end + len(steps)
+        basis[begin:end, begin:end] = steps @ to_parameters
+    return origin, basis
