@@ -12,7 +12,7 @@ from benchmarks.advice.worlds import World, plausible_worlds
 from benchmarks.assessment import cautions
 from benchmarks.assessment.assess import kept_rows
 from benchmarks.assessment.cautions import Caution
-from benchmarks.assessment.measures import mean_radius, some_rows
+from benchmarks.assessment.measures import mean_radius, separation, some_rows
 from benchmarks.assessment.method import Method
 from benchmarks.assessment.quality import Quality, measure_quality
 from fitters import Ellipsoid, FitError, registry
@@ -87,13 +87,17 @@ def compare(
         trials = int(np.clip(affordable, FEWEST_TRIALS, _MOST_TRIALS))
     # A fitter that fails on the real points cannot be advised, whatever it does on others.
     standings = rank(run_trials(worlds, {name: methods[name] for name in fits}, trials, rng))
-    verdict = _verdict(standings, worlds)
+    verdict = _verdict(standings, worlds, fits[standings[0].name])
     return Comparison(fits, failures, verdict, quality, found, worlds, trials, standings)
 
 
-def _verdict(standings: list[Standing], worlds: list[World]) -> Verdict:
-    # When even the best is this far off, the order reflects the assumed truths and not the points.
-    if standings[0].error > _USELESS_ERROR * min(mean_radius(w.ellipsoid) for w in worlds):
+def _verdict(standings: list[Standing], worlds: list[World], best: Ellipsoid) -> Verdict:
+    # If the best is far from the truths, in simulation or on the real points, then the order
+    # reflects which truths were assumed and not what the points show.
+    rivals = [world.ellipsoid for world in worlds if world.supplier != standings[0].name]
+    gap = np.median([separation(best, rival) for rival in rivals] or [0])
+    radius = min(mean_radius(world.ellipsoid) for world in worlds)
+    if max(standings[0].error, gap) > _USELESS_ERROR * radius:
         return Verdict.UNDETERMINED
     if len(standings) > 1 and all(standing.tied for standing in standings):
         return Verdict.INDISTINGUISHABLE

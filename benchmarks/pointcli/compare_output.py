@@ -43,8 +43,9 @@ class CompareOutput:
 
     def record(self) -> dict[str, Any]:
         comparison = self.comparison
-        first = comparison.standings[0] if comparison.standings else None
-        recommends = first and comparison.verdict == Verdict.RECOMMENDED
+        advised = comparison.verdict in (Verdict.RECOMMENDED, Verdict.INDISTINGUISHABLE)
+        first = comparison.standings[0] if advised else None
+        recommends = comparison.verdict == Verdict.RECOMMENDED
         return {
             **writing.input_record(self.file),
             "components": self.components or None,
@@ -166,7 +167,7 @@ class CompareOutput:
         if comparison.verdict == Verdict.UNDETERMINED:
             return (
                 "These points cannot tell the fitters apart, because they do not determine the "
-                f"ellipsoid: even the best should be off by about {_error(first.error)}. "
+                "ellipsoid: very different ones explain them, and any fit may be far off. "
                 "Add points on the parts of the surface that have none."
             )
         expected = (

@@ -80,6 +80,7 @@ class FitOutput:
         lines = [field("Method", " ".join(words))]
         if rejected := self.rejected_lines:
             text = f"{counted(len(rejected), 'outlier')}: {writing.line_list(rejected)}"
+            text += f" ({len(rejected) / len(self.file.points):.1%} of the points)"
             lines.append(field("Rejected", f"{text}. The fit is judged on the rest."))
         return lines
 

@@ -1,6 +1,7 @@
 """Plain text for any terminal, and the account of the input that both commands give."""
 
 import json
+import logging
 import math
 import sys
 import textwrap
@@ -11,6 +12,8 @@ from benchmarks.assessment.cautions import Caution, Concern
 from benchmarks.pointfiles import PointFile, SkipReason, number_ranges
 from fitters.geometry.records import plain
 from reports.text import printable, shortened
+
+logger = logging.getLogger(__name__)
 
 _WIDTH = 100
 _LABEL_WIDTH = 14
@@ -33,7 +36,9 @@ def show(lines: Iterable[str]) -> None:
 
 
 def show_json(record: dict[str, Any]) -> None:
-    """A line for each key."""
+    """A line for each key. Warnings also go to standard error, where a pipe cannot hide them."""
+    for message in record["warnings"]:
+        logger.warning("%s", message)
     entries = (f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in plain(record).items())
     print("{\n" + ",\n".join(entries) + "\n}")
 
