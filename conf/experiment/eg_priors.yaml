@@ -23,7 +23,7 @@ fitters:
   - {name: eg, options: {shape_scale: 0.7}}
   - {name: eg, options: {tau_scale: 2.5}}
   - {name: eg, options: {tau_scale: 7}}
-  - {name: eg, options: {noise_scale: 0.05}}
+  - {name: eg, options: {noise_scale: 0.07}}
   - {name: eg, options: {noise_scale: 0.2}}
   - {name: eg, options: {fitted_share: 0.5}}
   - {name: eg, options: {fitted_share: 0.9}}

@@ -39,7 +39,7 @@ def fit_eg(
     coverage: str = "auto",
     shape_scale: float = 0.4,
     tau_scale: float = 4.0,
-    noise_scale: float = 0.1,
+    noise_scale: float = 0.12,
     fitted_share: float = 0.7,
     cap_edge: float = 24.0,
 ) -> Ellipsoid:

@@ -16,6 +16,8 @@ from fitters.methods.eg.start import Start, direct_start
 EVEN_VARIANCE = 0.01
 # The pull toward a sphere at the start for a cap or clumps, in units of SOD's loss.
 ROUNDNESS = 30.0
+# A sharp edge fixes its lean more narrowly than a smooth density does.
+EDGE_HANDICAP = 1.0
 
 
 class Coverage(StrEnum):
@@ -61,7 +63,7 @@ def hypotheses(
             lean, steps = _lean(directions, n)
             leans = [(stretch * lean, stretch * steps)]
             cap = problem._replace(priors=wider, von_mises=False)
-            yield Hypothesis(coverage, cap, *_joined(rounder, widening, leans), 0.0)
+            yield Hypothesis(coverage, cap, *_joined(rounder, widening, leans), EDGE_HANDICAP)
         else:
             ahead = coordinates[:, 0] > 0
             leans = [_lean(directions[half], n / 2) for half in (ahead, ~ahead)]
