@@ -27,7 +27,7 @@ def as_points(points: ArrayLike) -> Array:
         raise PointsError(_size_message(n, p))
     # One array type also means that each kernel is compiled only once.
     view = array.view()
-    view.setflags(False)
+    view.setflags(write=False)
     return view
 
 

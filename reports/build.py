@@ -20,8 +20,13 @@ from reports.trends import trend_figures
 
 def build_report(folder: Path) -> None:
     """Write figures/, tables/ and report.html from an analysed folder."""
+    write_report(folder, draw_sections(folder))
+
+
+def write_report(folder: Path, drawn: list[Section]) -> None:
+    """Write report.html from the folder's own sections."""
     results = open_results(folder)
-    sections = [*draw_sections(folder), *provenance_sections(results)]
+    sections = [*drawn, *provenance_sections(results)]
     title = results.manifest["title"] or results.manifest["name"]
     write_page(folder / "report.html", title, sections, describe_run(results))
 

@@ -16,7 +16,14 @@ def main(arguments: list[str]) -> int:
     from benchmarks.store.finished import open_finished
     from benchmarks.store.lock import locked
 
-    open_finished(folder)
+    if open_finished(folder).manifest["kind"] == "paper":
+        from benchmarks.commands.paper import print_verdicts
+        from benchmarks.paper.run import draw_paper
+
+        with locked(folder):
+            draw_paper(folder)
+        print_verdicts(folder)
+        return 0
     with locked(folder):
         draw_report(folder)
     print_closing(folder)

@@ -63,6 +63,8 @@ class Reopened:
 
 def reopen(folder: Path) -> Reopened:
     results = open_finished(folder)
+    if results.manifest["kind"] == "paper":
+        raise UsageError(f"{folder} holds many runs. Name one of them, such as {folder / 'tau3'}.")
     if results.manifest["kind"] == "study":
         raise UsageError(
             f"{folder} holds a study, which has no trials to make again. "

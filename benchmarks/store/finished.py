@@ -14,7 +14,7 @@ def open_finished(folder: Path) -> Results:
     remedy = f"with: {results.manifest.get('command', 'the command that made it')}"
     if not results.manifest.get("complete"):
         raise UsageError(f"The run in {folder} has not finished. Wait, or resume it {remedy}")
-    if results.manifest["kind"] != "study":
+    if results.manifest["kind"] not in ("study", "paper"):
         try:
             pq.read_metadata(folder / "trials.parquet")
         except (OSError, pa.ArrowException):

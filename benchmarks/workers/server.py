@@ -8,12 +8,13 @@ from importlib.abc import MetaPathFinder
 from multiprocessing.connection import Connection
 from typing import Any
 
-from numba.core import event
-
 from benchmarks.errors import UsageError
 from benchmarks.plugins.portable import PortableFitter
 from benchmarks.workers.attempt import TimedFitter, format_error
 from benchmarks.workers.jobs import Job, Outcome, timed_out
+from fitters.numerics.compiled import import_numba
+
+event = import_numba().core.event
 
 # How long loading a plugin, or one compilation, may take.
 PREPARATION_SECONDS = 900.0

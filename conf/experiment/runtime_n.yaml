@@ -8,7 +8,7 @@ noise: 0.01
 axis_ratio: 2.5
 fitters:
   - ctef
-  - {name: ctef, label: ctef (scipy), options: {solver: scipy}}
+  - {name: ctef, label: CTEF (SciPy), options: {solver: scipy}}
   - sod
   - fc
   - book

@@ -59,7 +59,7 @@ claims:
          step: noise3, values: *errors, of: ctef, against: *others, where: {noise: [0.05, 0.1]},
          at_most: 1}
 
-  - claim: The same, with the w = 0.5 of the authors' package.
+  - claim: CTEF outperforms the other methods on noisy data, with the w = 0.5 of the authors' package.
     source: Section 3.3
     tests:
       - {<<: *ctef_best_in_noise, step: noise3_fixed_w}
@@ -103,7 +103,7 @@ claims:
     source: Section 3.5
     tests:
       - {figure: "Its mean time over the slowest other's, at the closest p", step: runtime_p,
-         values: seconds, statistic: mean, of: ctef (scipy), against: *others, rival: max,
+         values: seconds, statistic: mean, of: CTEF (SciPy), against: *others, rival: max,
          cells: min, above: 1}
 
   - claim: FC is the fastest method.
@@ -127,19 +127,27 @@ claims:
       - {figure: Share of draws on which they do, step: rosenbrock, values: pair_13_wins_every_w,
          statistic: mean, of: exact, above: 0.5}
 
-  - claim: The same, on the authors' Rosenbrock file.
+  - claim: Components (1, 3) have the lowest loss at every w, on the authors' Rosenbrock file.
     source: Section 4.1
     tests:
       - {figure: "Whether they do (1 is yes)", step: rosenbrock, values: pair_13_wins_every_w,
          statistic: mean, of: authors, above: 0.5}
 
-  - claim: On the Rosenbrock data CADMM fails, and FC's ellipse is orders of magnitude too large.
+  - claim: On exact Rosenbrock samples CADMM fails, and FC's ellipse is orders of magnitude too large.
     source: Figure 11
     tests:
       - {figure: "CADMM's failure rate", step: rosenbrock, values: failed, statistic: mean,
          of: cadmm, above: 0.5}
       - {figure: "FC's longest axis over CTEF's", step: rosenbrock, values: longest_axis_over_ctef,
          of: fc, at_least: 10}
+
+  - claim: On the authors' Rosenbrock file CADMM fails, and FC's ellipse is orders of magnitude too large.
+    source: Figure 11
+    tests:
+      - {figure: "Whether CADMM fails (1 is yes)", step: rosenbrock, values: authors_failed,
+         statistic: mean, of: cadmm, above: 0.5}
+      - {figure: "FC's longest axis over CTEF's", step: rosenbrock,
+         values: authors_longest_axis_over_ctef, of: fc, at_least: 10}
 
   - claim: On the cell cycle data BOOK's ellipsoid is long and narrow, and Taubin finds none.
     source: Figure 13
@@ -165,14 +173,14 @@ claims:
       - {figure: "The most that another method does", step: circadian, values: found_partial,
          of: *others, at_most: 3}
 
-  - claim: Ellipsoid clustering is good on circles, moons and crossing ellipses.
+  - claim: The paper's clustering algorithm is good on circles, moons and crossing ellipses.
     source: Section 4.4
     tests:
       - {figure: "Its lowest median adjusted Rand index", step: clustering, values: ari,
-         of: "*/ctef", subjects: min, at_least: 0.9}
+         of: [circles/published, moons/published, ellipses/published], subjects: min, at_least: 0.9}
 
   - claim: No scikit-learn method is good on all three.
     source: Section 4.4
     tests:
       - {figure: "Their best median index on the ellipses", step: clustering, values: ari,
-         of: "ellipses/*", without: "*/ctef", at_most: 0.9}
+         of: "ellipses/*", without: ["*/ellipsoid", "*/published", "*/true_ellipses"], at_most: 0.9}

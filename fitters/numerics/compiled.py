@@ -13,6 +13,7 @@ import tempfile
 from collections.abc import Callable, Iterator
 from functools import cache, cached_property, update_wrapper
 from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -48,9 +49,25 @@ class _Kernel:
         return self._callee._numba_type_
 
 
+@cache
+def import_numba() -> Any:
+    """Numba imports ``coverage`` if it can, and breaks on a plain folder of that name.
+
+    The working folder is on the path under ``python -m``, and an experiment has that name.
+    """
+    found = None if "coverage" in sys.modules else find_spec("coverage")
+    if found is None or found.origin is not None:
+        return import_module("numba")
+    sys.modules["coverage"] = None  # type: ignore[assignment]
+    try:
+        return import_module("numba")
+    finally:
+        del sys.modules["coverage"]
+
+
 def _jit(function: Callable[..., Any], *, from_python: bool) -> Any:
     """Most kernels are called only by others, and compile faster without Python wrappers."""
-    numba: Any = import_module("numba")
+    numba: Any = import_numba()
     _announce_compilation()
     root = _cache_root()
     # Numba reads this setting when it decorates, and it belongs to the user's program.
@@ -122,7 +139,7 @@ def _announce_compilation() -> None:
                 self.announced = True
                 root = _cache_root()
                 logging.getLogger("fitters").warning(
-                    "Compiling the fitters for this machine, which takes a few seconds each. %s",
+                    "Compiling the fitters for this machine, which takes up to half a minute. %s",
                     f"This happens once: the code is kept in {root}."
                     if root
                     else "Set NUMBA_CACHE_DIR to a writable folder to keep the code.",

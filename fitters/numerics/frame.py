@@ -71,7 +71,10 @@ def _flat_message(rank: int, p: int) -> str:
     if rank == 0:
         return "The points are all identical, so they determine no ellipsoid."
     if rank == 1:
-        return "The points are collinear: they lie on one line, so they determine no ellipsoid."
+        return (
+            "The points are collinear: they lie on one line, so they determine no ellipsoid. A very "
+            "distant outlier or cluster also makes them look so: remove it, or use 'robust'."
+        )
     return (
         f"The points are coplanar: they lie in a {rank}-dimensional plane of the {p} dimensions. "
         f"Fit in that plane with fitters.fit_subspace(points, {rank}), "

@@ -44,3 +44,8 @@ def test_importing_the_library_imports_nothing_heavy(tmp_path, checkout_env):
         "import sys, fitters; print({'numba', 'scipy', 'sklearn', 'pandas'} & set(sys.modules))"
     )
     assert run(script, checkout_env, tmp_path).stdout == "set()\n"
+
+
+def test_a_folder_named_coverage_does_not_break_numba(tmp_path, checkout_env):
+    (tmp_path / "coverage").mkdir()
+    assert run(SCRIPT, checkout_env, tmp_path).stdout == "3.0\n"
