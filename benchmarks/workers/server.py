@@ -14,7 +14,8 @@ from benchmarks.workers.attempt import TimedFitter, format_error
 from benchmarks.workers.jobs import Job, Outcome, timed_out
 from fitters.numerics.compiled import import_numba
 
-event = import_numba().core.event
+import_numba()  # the guarded way, before the import below
+from numba.core import event  # noqa: E402
 
 # How long loading a plugin, or one compilation, may take.
 PREPARATION_SECONDS = 900.0

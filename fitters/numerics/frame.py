@@ -72,8 +72,8 @@ def _flat_message(rank: int, p: int) -> str:
         return "The points are all identical, so they determine no ellipsoid."
     if rank == 1:
         return (
-            "The points are collinear: they lie on one line, so they determine no ellipsoid. A very "
-            "distant outlier or cluster also makes them look so: remove it, or use 'robust'."
+            "The points are collinear: they lie on one line, so they determine no ellipsoid. "
+            "A very distant outlier or cluster also makes them look so: remove it, or use 'robust'."
         )
     return (
         f"The points are coplanar: they lie in a {rank}-dimensional plane of the {p} dimensions. "
