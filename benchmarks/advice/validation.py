@@ -31,6 +31,7 @@ SCENARIOS = {
     "2-D, 50 points, half covered": Scenario(p=2, n=50, cap_angle=180),
     "5-D, 100 points, τ = 3": Scenario(p=5, n=100, tau=3),
 }
+HABITS = ("ctef", "eg")  # advice should beat always using one of these
 NEAR_BEST = 1.1  # advice is right when the fitter's true error is within this factor of the best
 
 Tally = dict[str, list[float]]
@@ -60,14 +61,15 @@ def advice_row(scenario: Scenario, effort: Effort) -> dict[str, str]:
         )
         tally["right"].append(true[first.name] <= NEAR_BEST)
         tally["regret"].append(true[first.name])
-        tally["default"].append(true.get(DEFAULT_METHOD, np.inf) <= NEAR_BEST)
+        for name in HABITS:
+            tally[name].append(true.get(name, np.inf) <= NEAR_BEST)
         tally["chance"].append(sum(ratio <= NEAR_BEST for ratio in true.values()) / len(true))
         error = separation(comparison.fits[first.name], sample.truth)
         tally["within"].append(error <= first.error_90)
     return {
         "Advice given": _share(tally["advised"]),
         "Right": _share(tally["right"]),
-        f"Always `{DEFAULT_METHOD}`": _share(tally["default"]),
+        **{f"Always `{name}`": _share(tally[name]) for name in HABITS},
         "At random": _share(tally["chance"]),
         "Error over the best's": _geometric_mean(tally["regret"]),
         "Within the 90% error": _share(tally["within"]),

@@ -66,7 +66,7 @@ def looseness(quality: Quality, fit: Ellipsoid, intervals: Intervals | None) -> 
         change = f"by {quality.leeway:.0%}" if quality.leeway < 1 else "greatly"
         finding = (
             f"the points cover {quality.coverage:.0%} of the surface, and ellipsoids that differ "
-            f"{change} from this one fit them almost as well"
+            f"{change} fit them almost equally well"
         )
         remedy += " For a flat ring, --dimension 2 fits an ellipse." * (len(fit.semi_axes) == 3)
     elif intervals and (share := _uncertainty(fit, intervals, quality.radius)) > MOST_UNCERTAINTY:
