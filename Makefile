@@ -3,6 +3,9 @@ VENV ?= .venv
 EXPERIMENT ?= tau3
 BIN := $(VENV)/bin
 
+# pip skips byte-compiling, most of which is never needed, so Python must keep what it compiles.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: run paper test lint pins
 
 run: $(VENV)/has-requirements
@@ -35,5 +38,5 @@ $(BIN)/uv: | $(BIN)/python
 	$(BIN)/python -m pip install --quiet uv
 
 $(VENV)/has-%: %.txt pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --requirement $< --editable .
+	$(BIN)/python -m pip install --quiet --no-compile --requirement $< --editable .
 	touch $@
