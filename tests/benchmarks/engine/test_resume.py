@@ -154,7 +154,7 @@ def test_an_interrupted_run_leaves_no_process_and_goes_on(
         sweep(*arguments)
 
     os.killpg(process.pid, stop)  # as a terminal does
-    assert process.wait(600) == (130 if stop == signal.SIGINT else -signal.SIGKILL)
+    assert process.wait(120) == (130 if stop == signal.SIGINT else -signal.SIGKILL)
     wait_until(lambda: all_gone(workers))
     assert "Traceback" not in log.read_text()
     assert main(["report", "out"]) == 2 and "has not finished" in capsys.readouterr().err
