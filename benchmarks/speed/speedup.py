@@ -14,8 +14,8 @@ from simulation import Scenario, simulate
 
 W = 0.5  # the package's own default
 SCENARIOS = (Scenario(p=3, n=18), Scenario(p=3, n=1000), Scenario(p=10, n=130))
-# One fit of ours is too short for the clock, so it is timed over a pass of all the point sets.
-OUR_PASSES = 3
+# One pass of ours takes under a millisecond, which would mostly measure cold processor caches.
+OUR_PASSES = 30
 
 
 @dataclass(frozen=True)
