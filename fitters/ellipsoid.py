@@ -81,7 +81,7 @@ class Ellipsoid:
         diagnostics: Mapping[str, Any],
     ) -> None:
         for array in (center, semi_axes, directions, shape_matrix):
-            array.setflags(write=False)  # type: ignore[call-arg]  # quicker than the keyword
+            array.setflags(False)  # type: ignore[call-arg]  # quicker than the keyword
         self._center = center
         self._semi_axes = semi_axes
         self._directions = directions

@@ -13,7 +13,7 @@ from reports.results import Results, open_results
 from reports.sections import Section, save_table
 
 _CRITERIA = (
-    "Each verdict is computed from this run, by criteria fixed beforehand from the paper's words "
+    "Each verdict is computed from this run, by criteria written from the paper's words "
     "(see the config at the end). Brackets hold 95% bootstrap intervals over trials. A blow-up is "
     "a fit that fails or misses the centre by more than the true ellipsoid's mean diameter."
 )

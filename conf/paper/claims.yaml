@@ -157,14 +157,14 @@ claims:
       - {figure: "Whether Taubin fails (1 is yes)", step: cell_cycle, values: failed,
          statistic: mean, of: taubin, above: 0.5}
 
-  - claim: On the full circadian data, the ten synchronised genes have the largest axis ratios.
+  - claim: On the circadian table given (the paper's is not at hand), the ten synchronised genes have the largest axis ratios.
     source: Figure 15
     unless: simulated
     tests:
       - {figure: "How many of them CTEF ranks in the top 11", step: circadian, values: found_full,
          of: ctef, at_least: 8}
 
-  - claim: On one day's data CTEF still finds 6 of the ten genes, and no other method comes near.
+  - claim: On one day of that table CTEF still finds 6 of the ten genes, and no other method comes near.
     source: Figure 16
     unless: simulated
     tests:
