@@ -5,8 +5,9 @@ import sys
 from contextlib import redirect_stdout
 from typing import TYPE_CHECKING
 
+from benchmarks.argument_types import whole_number
 from benchmarks.errors import UsageError
-from benchmarks.pointcli.arguments import in_subspace, point_parser, read_file, whole_number
+from benchmarks.pointcli.arguments import in_subspace, point_parser, read_file
 
 if TYPE_CHECKING:
     from benchmarks.pointcli.compare_output import CompareOutput

@@ -8,13 +8,13 @@ from contextlib import redirect_stdout, suppress
 from difflib import get_close_matches
 from typing import Any
 
+from benchmarks.argument_types import whole_number
 from benchmarks.errors import UsageError
 from benchmarks.pointcli.arguments import (
     in_subspace,
     point_parser,
     positive_number,
     read_file,
-    whole_number,
 )
 
 _WORDS = {"True": True, "False": False, "None": None}

@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Iterator
 
-from benchmarks.commands.arguments import at_least
+from benchmarks.argument_types import whole_number
 
 PAPER_FITTERS = ("ctef", "sod", "fc", "book", "taubin", "hes", "cadmm")
 
@@ -14,12 +14,14 @@ def main(arguments: list[str]) -> int:
         description="Time CTEF beside the authors' ctef package, on one thread. "
         "Keep the machine otherwise idle.",
     )
-    parser.add_argument("--seed", type=at_least(0), default=0)
-    parser.add_argument("--trials", type=at_least(1), default=30, help="point sets of each size")
-    parser.add_argument("--rounds", type=at_least(1), default=3, help="times each is measured")
+    parser.add_argument("--seed", type=whole_number(0), default=0)
+    parser.add_argument(
+        "--trials", type=whole_number(1), default=30, help="point sets of each size"
+    )
+    parser.add_argument("--rounds", type=whole_number(1), default=3, help="times each is measured")
     parser.add_argument(
         "--scaling",
-        type=at_least(10_000),
+        type=whole_number(10_000),
         nargs="?",
         const=10_000_000,
         metavar="N",

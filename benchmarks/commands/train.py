@@ -5,7 +5,7 @@ import json
 import sys
 from pathlib import Path
 
-from benchmarks.commands.arguments import at_least
+from benchmarks.argument_types import whole_number
 
 # The order of sums in the optimiser can move the last digit or two.
 REPRODUCED = 1e-3
@@ -20,12 +20,12 @@ def main(arguments: list[str]) -> int:
         description="Train the regression that chooses CTEF's w, and compare it with the "
         "shipped one. The defaults are those that the shipped one was trained with.",
     )
-    parser.add_argument("--seed", type=at_least(0), default=shipped["seed"])
-    parser.add_argument("--trials", type=at_least(100), default=shipped["trials"])
+    parser.add_argument("--seed", type=whole_number(0), default=shipped["seed"])
+    parser.add_argument("--trials", type=whole_number(100), default=shipped["trials"])
     parser.add_argument("--out", type=Path, metavar="FILE", help="write the model here, as JSON")
     parser.add_argument(
         "--evaluate",
-        type=at_least(1),
+        type=whole_number(1),
         nargs="?",
         const=1000,
         metavar="TRIALS",

@@ -2,10 +2,10 @@
 
 import argparse
 import math
-from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from benchmarks.argument_types import whole_number
 from benchmarks.errors import UsageError
 
 if TYPE_CHECKING:
@@ -72,16 +72,6 @@ def in_subspace(method: "Method", arguments: argparse.Namespace, p: int) -> "Met
             )
         components = tuple(component - 1 for component in components)
     return replace(method, dimension=dimension, components=components)
-
-
-def whole_number(lowest: int, highest: int) -> Callable[[str], int]:
-    def convert(text: str) -> int:
-        if not (text.isdecimal() and lowest <= int(text) <= highest):
-            limits = f"from {lowest} to {highest}" if highest < 2**32 else f"of at least {lowest}"
-            raise argparse.ArgumentTypeError(f"must be a whole number {limits}, not {text!r}")
-        return int(text)
-
-    return convert
 
 
 def positive_number(text: str) -> float:
