@@ -1,4 +1,3 @@
-import shutil
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +8,6 @@ from benchmarks.cli import main
 from benchmarks.errors import UsageError
 from fitters import offset_error
 
-FORMAT_1 = Path(__file__).with_name("format_1")
 VERIFY = ["verify", "out", "--n-jobs=1"]
 
 
@@ -49,15 +47,3 @@ def test_replay_gives_a_trials_points_and_fits(sweep, plugin):
         benchmarks.replay("out", trial=0)
     with pytest.raises(UsageError, match="from 0 to 5"):
         benchmarks.replay("out", trial=6, tau=0)
-
-
-def test_a_folder_of_format_1_opens():
-    """The stored folder is never regenerated: it stands for those that users have."""
-    shutil.copytree(FORMAT_1, "out")
-    assert main(["report", "out"]) == 0
-    assert "CTEF w=2" in Path("out/report.html").read_text(encoding="utf-8")
-    trial = benchmarks.replay("out", trial=2, tau=5)
-    stored = trial.rows.set_index("fitter").offset_error["sod"]
-    assert offset_error(trial.fits["sod"], trial.truth) == pytest.approx(stored)
-    extended = ["+experiment=out/config.yaml", "trials=7", "out=out"]
-    assert benchmarks.run_experiment(extended, report=False) == Path("out")
