@@ -1,4 +1,7 @@
-"""The command line, experiments, result store, statistics and studies.
+"""The benchmark harness, and the tool for users' own points.
+
+`cli` > `paper` | `tools` > `harness` > `userdata` > `plugins` > `errors`. The modules `analysis`,
+`eg_figures` and `advice` are public names for what lives elsewhere.
 
 >>> folder = benchmarks.run_experiment(["+experiment=tau3", "trials=100"])
 >>> benchmarks.replay(folder, trial=17, tau=5).fits["sod"]
@@ -8,12 +11,15 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from benchmarks.engine.replay import replay
-    from benchmarks.engine.run import run_experiment
+    from benchmarks.harness.engine.replay import replay
+    from benchmarks.harness.engine.run import run_experiment
 
 __all__ = ["replay", "run_experiment"]
 
-_HOMES = {"replay": "benchmarks.engine.replay", "run_experiment": "benchmarks.engine.run"}
+_HOMES = {
+    "replay": "benchmarks.harness.engine.replay",
+    "run_experiment": "benchmarks.harness.engine.run",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fitters.algebraic.frame import principal_frame
 from fitters.arrays import Array
 from fitters.ellipsoid import Ellipsoid
 from fitters.errors import EllipsoidError, FailureReason, FitError, OptionError, suggestion
-from fitters.numerics.frame import principal_frame
 from fitters.options import Rule
 from fitters.points import as_points
 

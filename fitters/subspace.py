@@ -12,12 +12,12 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fitters.algebraic.frame import MAX_AXIS_RATIO
 from fitters.arrays import Array
 from fitters.ellipsoid import Ellipsoid
 from fitters.errors import FitError, OptionError, PointsError
 from fitters.fitter import Fitter
 from fitters.measures import lpq_error
-from fitters.numerics.frame import MAX_AXIS_RATIO
 from fitters.points import MAX_DIMENSION, as_float_array, minimum_points
 from fitters.registry import DEFAULT_METHOD, lookup
 

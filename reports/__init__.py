@@ -1,1 +1,4 @@
-"""A results folder in; figures, tables and one HTML page out. Fits nothing."""
+"""A results folder in; statistics, figures, tables and one HTML page out. Fits nothing.
+
+`build` draws one folder, and `paper` a folder of them. It may use `simulation` and `fitters`.
+"""

@@ -4,22 +4,25 @@ import importlib
 import importlib.util
 from pathlib import Path
 
-from reports.boxplots import boxplot_figures
-from reports.failures import failure_sections, worst_sections
-from reports.page import write_page
-from reports.provenance import describe_run, provenance_sections
-from reports.results import Results, ResultsError, open_results
-from reports.runtime import runtime_section
-from reports.sections import Section
-from reports.sensitivity import sensitivity_section
-from reports.standings import leaderboard_section, pair_sections
-from reports.statistics import statistics_section
-from reports.style import journal_style
-from reports.trends import trend_figures
+from reports.chapters.boxplots import boxplot_figures
+from reports.chapters.failures import failure_sections
+from reports.chapters.leaderboard import leaderboard_section, pair_sections
+from reports.chapters.provenance import describe_run, provenance_sections
+from reports.chapters.runtime import runtime_section
+from reports.chapters.sensitivity import sensitivity_section
+from reports.chapters.summary import statistics_section
+from reports.chapters.trends import trend_figures
+from reports.chapters.worst import worst_sections
+from reports.document.page import write_page
+from reports.document.sections import Section
+from reports.folder.manifest import ResultsError
+from reports.folder.results import Results, open_results
+from reports.formatting.style import journal_style
+from reports.statistics.derived import analyse
 
 
 def build_report(folder: Path) -> None:
-    """Write figures/, tables/ and report.html from an analysed folder."""
+    """Write the statistics, figures/, tables/ and report.html from a folder's rows."""
     write_report(folder, draw_sections(folder))
 
 
@@ -32,7 +35,8 @@ def write_report(folder: Path, drawn: list[Section]) -> None:
 
 
 def draw_sections(folder: Path) -> list[Section]:
-    """Write a folder's figures and tables, and return them in the order of its report."""
+    """Write a folder's statistics, figures and tables, and return its report's sections."""
+    analyse(folder)
     results = open_results(folder)
     kinds = {
         "sweep": _sweep_sections,

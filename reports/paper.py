@@ -6,11 +6,11 @@ from pathlib import Path
 import pandas as pd
 
 from reports.build import draw_sections, write_report
-from reports.labels import ABSENT, counted, number
-from reports.page import write_page
-from reports.provenance import provenance_sections
-from reports.results import Results, open_results
-from reports.sections import Section, save_table
+from reports.chapters.provenance import provenance_sections
+from reports.document.page import write_page
+from reports.document.sections import Section, save_table
+from reports.folder.results import Results, open_results
+from reports.formatting.labels import ABSENT, counted, number
 
 _CRITERIA = (
     "Each verdict is computed from this run, by criteria written from the paper's words "

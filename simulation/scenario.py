@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass, fields
 from typing import Any
 
+from fitters.algebraic.frame import MAX_AXIS_RATIO
 from fitters.errors import suggestion
-from fitters.numerics.frame import MAX_AXIS_RATIO
 from fitters.options import is_number
 from fitters.points import MAX_DIMENSION
 from simulation.noise import NOISE_KINDS

@@ -1,5 +1,1 @@
-"""Which fitter suits a set of points, found by simulating points like them."""
-
-from benchmarks.advice.comparison import Comparison, compare, usual_methods
-
-__all__ = ["Comparison", "compare", "usual_methods"]
+"""Holds only the public name of `benchmarks.tools.validation`."""

@@ -1,1 +1,1 @@
-"""Every figure and table of the paper, and a verdict on each of its claims."""
+"""The paper's steps and claims, and a verdict on each. May use `harness` and below."""

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from benchmarks.analysis.intervals import CONFIDENCE, Estimate
 from benchmarks.paper.plan import Criterion
 from fitters.arrays import Array
-from reports.results import Results
+from reports.folder.results import Results
+from reports.statistics.intervals import CONFIDENCE, Estimate
 
 RESAMPLES = 400
 _EXTREMES: dict[str, Callable[..., Array]] = {"max": np.max, "min": np.min}

@@ -5,8 +5,8 @@ from typing import Literal
 
 import yaml
 
-from benchmarks.config.files import CONF
-from benchmarks.config.typed import build
+from benchmarks.harness.config.files import CONF
+from benchmarks.harness.config.typed import build
 
 Extreme = Literal["max", "min"]
 

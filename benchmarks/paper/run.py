@@ -7,24 +7,22 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from benchmarks.analysis import analyse
-from benchmarks.config.experiment import load_experiment
-from benchmarks.config.files import CONF, read_experiment
-from benchmarks.config.overrides import apply_override, parse_override
-from benchmarks.config.typed import build
-from benchmarks.digest import digest
-from benchmarks.engine.run import run_experiment
 from benchmarks.errors import UsageError
+from benchmarks.harness.config.files import CONF, read_experiment
+from benchmarks.harness.config.overrides import apply_override, parse_override
+from benchmarks.harness.config.typed import build
+from benchmarks.harness.engine.loading import load_experiment
+from benchmarks.harness.engine.run import run_experiment
+from benchmarks.harness.store.atomic import write_json, write_text
+from benchmarks.harness.store.environment import describe_environment, package_versions
+from benchmarks.harness.store.folder import RESULTS, claim_folder
 from benchmarks.paper.plan import Step, load_plan
 from benchmarks.paper.verdicts import judge
-from benchmarks.store.atomic import write_json, write_text
-from benchmarks.store.environment import describe_environment, package_versions
-from benchmarks.store.folder import RESULTS, claim_folder
-from benchmarks.store.manifest import Manifest
+from benchmarks.plugins.digest import digest
 from fitters.errors import suggestion
-from reports.csv_files import write_csv
+from reports.folder.csv_files import write_csv
+from reports.folder.manifest import FORMAT_VERSION, Manifest
 from reports.paper import build_paper_report
-from reports.results import FORMAT_VERSION, open_results
 
 logger = logging.getLogger(__name__)
 
@@ -67,16 +65,9 @@ def run_paper(overrides: Sequence[str]) -> Path:
         folders = {entry["name"]: folder / entry["folder"] for entry in manifest["steps"]}
         write_csv(judge(load_plan().claims, folders), folder / "claims.csv")
         write_json(folder / "manifest.json", manifest | {"complete": True})
-        draw_paper(folder)
+        logger.info("Drawing the figures.")
+        build_paper_report(folder)
     return folder
-
-
-def draw_paper(folder: Path) -> None:
-    """Every step's own report, and the joint one, from what is stored."""
-    logger.info("Drawing the figures.")
-    for step in open_results(folder).manifest["steps"]:
-        analyse(folder / step["folder"])
-    build_paper_report(folder)
 
 
 def _chosen_steps(arguments: Arguments) -> list[Step]:

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from benchmarks.analysis.intervals import Estimate
 from benchmarks.paper.measuring import measure, observations
 from benchmarks.paper.plan import Claim, Criterion
-from reports.results import open_results
+from reports.folder.results import open_results
+from reports.statistics.intervals import Estimate
 
 _NOTHING = Estimate(math.nan, math.nan, math.nan)
 

@@ -1,4 +1,4 @@
-"""Fitters from users' files and installed packages, and getting them to worker processes."""
+"""Finding and loading users' code, and the one way to run a fitter. May use only `errors`."""
 
 from benchmarks.plugins.catalog import load_plugins
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from types import ModuleType
 
-from benchmarks.digest import digest
 from benchmarks.errors import UsageError
+from benchmarks.plugins.digest import digest
 from benchmarks.plugins.files import PluginFile
 from benchmarks.plugins.sources import data_files, fingerprint, source_closure
 from fitters import registry

@@ -7,7 +7,7 @@ from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from benchmarks.digest import digest
+from benchmarks.plugins.digest import digest
 
 
 class Source(NamedTuple):

@@ -1,1 +1,1 @@
-"""What the algebraic methods share: they minimise θᵀMθ and differ in the constraint on θ."""
+"""The points' frame and monomials, and fits that minimise θᵀMθ. May use `ellipsoid`."""

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
+from fitters.algebraic.frame import MAX_AXIS_RATIO
+from fitters.algebraic.scatter import unpack
 from fitters.arrays import Array
 from fitters.numerics.compiled import kernel
-from fitters.numerics.frame import MAX_AXIS_RATIO
 from fitters.numerics.linalg import add_row, cholesky, cholesky_solve, copy_into, eigen
-from fitters.numerics.scatter import unpack
 
 # The centre, the semi-axes and their directions as rows, in frame coordinates.
 Axes = tuple[Array, Array, Array]

@@ -14,13 +14,13 @@ from fitters.algebraic.quadric import (
     quadric_axes,
     squared_residuals,
 )
+from fitters.algebraic.scatter import monomial_scatter, pack
 from fitters.algebraic.spectrum import constrained_minimum, decompose
 from fitters.arrays import Array
 from fitters.ellipsoid import Ellipsoid
 from fitters.errors import FailureReason, FitError
 from fitters.numerics.compiled import kernel
 from fitters.numerics.linalg import cholesky, cholesky_solve, identity, leading_block
-from fitters.numerics.scatter import monomial_scatter, pack
 
 WEIGHTS = np.array([0.0] + [0.001 * 1.1**k for k in range(73)])
 NONE_FOUND = -1

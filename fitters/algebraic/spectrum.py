@@ -15,10 +15,10 @@ from typing import NamedTuple
 import numpy as np
 
 from fitters.algebraic.quadric import complete, eliminate
+from fitters.algebraic.scatter import pack
 from fitters.arrays import Array
 from fitters.numerics.compiled import kernel
 from fitters.numerics.linalg import apply, eigen, identity, leading_block
-from fitters.numerics.scatter import pack
 
 
 class Spectrum(NamedTuple):

@@ -1,1 +1,1 @@
-"""What ``Ellipsoid``'s methods compute, on plain arrays."""
+"""What ``Ellipsoid``'s methods compute, on plain arrays. May use `numerics`."""

@@ -1,4 +1,4 @@
-"""The built-in fitters: one module or folder a method. Importing one registers it."""
+"""The built-in fitters, one module or folder each, all imported here. May use `registry`."""
 
 from importlib import import_module
 from pkgutil import iter_modules

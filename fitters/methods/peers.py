@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
+from fitters.algebraic.scatter import monomial_scatter
 from fitters.arrays import Array
 from fitters.ellipsoid import Ellipsoid
 from fitters.errors import EllipsoidError, FailureReason, FitError
 from fitters.fitter import Fitter
-from fitters.numerics.scatter import monomial_scatter
 from fitters.options import POSITIVE
 from fitters.points import as_points
 from fitters.registry import add

@@ -1,1 +1,1 @@
-"""Compiled building blocks that the methods share."""
+"""Compilation, and compiled linear algebra. Knows nothing of ellipsoids."""

@@ -1,1 +1,1 @@
-"""One module a study, each with ``draw(results) -> list[Section]``."""
+"""One module a study, with ``draw(results) -> list[Section]``. They do not use `chapters`."""

@@ -9,14 +9,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fitters import Ellipsoid
-from reports.drawing import Outline, draw_ellipsoid
-from reports.labels import ABSENT, counted, number
-from reports.results import Results
-from reports.sections import SavedFigure, Section, Table, save_figure, save_table
+from reports.document.sections import SavedFigure, Section, save_figure, save_table
+from reports.document.tables import Table
+from reports.folder.results import Results
+from reports.folder.study_data import ellipsoid_of, read_facts, read_measure, read_table, styles_of
+from reports.formatting.labels import ABSENT, counted, number
+from reports.formatting.style import PAGE_WIDTH, POINT_COLOR
+from reports.formatting.text import plot_text
+from reports.plotting.ellipsoids import Outline, draw_ellipsoid
 from reports.studies.marks import FAINT_COLOR, GROUP_COLORS, bare_panel, dot_legend
-from reports.studies.stored import ellipsoid_of, read_facts, read_measure, read_table, styles_of
-from reports.style import PAGE_WIDTH, POINT_COLOR
-from reports.text import plot_text
 
 _PHASES = {"G1": GROUP_COLORS[4], "S": GROUP_COLORS[1], "G2": GROUP_COLORS[2], "M": POINT_COLOR}
 _EMBEDDINGS = {"pca": "PCA", "tsne": "t-SNE", "isomap": "Isomap", "lle": "LLE", "umap": "UMAP"}

@@ -9,13 +9,14 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MultipleLocator, NullFormatter
 
-from reports.labels import counted, number
-from reports.results import Results
-from reports.sections import SavedFigure, Section, Table, save_figure, save_table
+from reports.document.sections import SavedFigure, Section, save_figure, save_table
+from reports.document.tables import Table
+from reports.folder.results import Results
+from reports.folder.study_data import ellipsoid_of, read_facts, read_measure, read_table, styles_of
+from reports.formatting.labels import counted, number
+from reports.formatting.style import FAILURE_COLOR, PAGE_WIDTH, POINT_COLOR
+from reports.formatting.text import plot_text, printable
 from reports.studies.marks import GROUP_COLORS, dot_legend, outline, polar_panel, ramp
-from reports.studies.stored import ellipsoid_of, read_facts, read_measure, read_table, styles_of
-from reports.style import FAILURE_COLOR, PAGE_WIDTH, POINT_COLOR
-from reports.text import plot_text, printable
 
 _DATA = ("full", "partial")
 _COLORS = {False: GROUP_COLORS[4], True: FAILURE_COLOR}  # by whether a gene is synchronised

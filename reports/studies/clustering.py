@@ -7,12 +7,13 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from reports.labels import ABSENT, counted
-from reports.results import Results
-from reports.sections import SavedFigure, Section, Table, save_figure, save_table
+from reports.document.sections import SavedFigure, Section, save_figure, save_table
+from reports.document.tables import Table
+from reports.folder.results import Results
+from reports.folder.study_data import ellipsoid_of, read_facts, read_measure, read_table, styles_of
+from reports.formatting.labels import ABSENT, counted
+from reports.formatting.style import MEDIAN_COLOR, PAGE_WIDTH, POINT_COLOR, TRUTH_COLOR
 from reports.studies.marks import FAINT_COLOR, GROUP_COLORS, bare_panel, outline
-from reports.studies.stored import ellipsoid_of, read_facts, read_measure, read_table, styles_of
-from reports.style import MEDIAN_COLOR, PAGE_WIDTH, POINT_COLOR, TRUTH_COLOR
 
 _DATASETS = {
     "circles": "Circles",

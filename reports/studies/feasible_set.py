@@ -6,13 +6,13 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from reports.drawing import Outline, draw_scene
-from reports.labels import setting
-from reports.results import Results
-from reports.sections import Section, save_figure, save_table
+from reports.document.sections import Section, save_figure, save_table
+from reports.folder.results import Results
+from reports.folder.study_data import ellipsoid_of, read_facts, read_measure, read_table
+from reports.formatting.labels import setting
+from reports.formatting.style import MEDIAN_COLOR, PAGE_WIDTH, fitter_style, lighter
+from reports.plotting.ellipsoids import Outline, draw_scene
 from reports.studies.marks import GROUP_COLORS, tally
-from reports.studies.stored import ellipsoid_of, read_facts, read_measure, read_table
-from reports.style import MEDIAN_COLOR, PAGE_WIDTH, fitter_style, lighter
 
 
 def draw(results: Results) -> list[Section]:

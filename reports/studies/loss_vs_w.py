@@ -4,13 +4,13 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from reports.drawing import Outline, draw_scene
-from reports.labels import setting
-from reports.results import Results
-from reports.sections import Section, save_figure, save_table
+from reports.document.sections import Section, save_figure, save_table
+from reports.folder.results import Results
+from reports.folder.study_data import ellipsoid_of, read_facts, read_measure, read_table
+from reports.formatting.labels import setting
+from reports.formatting.style import PAGE_WIDTH, POINT_COLOR, TRUTH_COLOR, lighter
+from reports.plotting.ellipsoids import Outline, draw_scene
 from reports.studies.marks import FAINT_COLOR, median_and_range, ramp, tally
-from reports.studies.stored import ellipsoid_of, read_facts, read_measure, read_table
-from reports.style import PAGE_WIDTH, POINT_COLOR, TRUTH_COLOR, lighter
 
 _QUANTITIES = {"loss": "loss", "offset_error": "offset error"}
 

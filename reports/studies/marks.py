@@ -10,9 +10,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Circle
 
 from fitters import Ellipsoid
-from reports.labels import number
-from reports.quantiles import quantiles
-from reports.text import plot_text
+from reports.formatting.labels import number
+from reports.formatting.text import plot_text
+from reports.statistics.quantiles import quantiles
 
 # Okabe and Ito's colour-blind-safe scheme, for groups that are not fitters.
 GROUP_COLORS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442")

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from reports.results import Results
-from reports.sections import Section, save_figure, save_table
+from reports.document.sections import Section, save_figure, save_table
+from reports.folder.results import Results
+from reports.folder.study_data import ellipsoid_of, read_facts, read_measure, read_table, styles_of
+from reports.formatting.style import PAGE_WIDTH, POINT_COLOR
 from reports.studies.marks import GROUP_COLORS, median_and_range, outline, polar_panel
-from reports.studies.stored import ellipsoid_of, read_facts, read_measure, read_table, styles_of
-from reports.style import PAGE_WIDTH, POINT_COLOR
 
 
 def draw(results: Results) -> list[Section]:

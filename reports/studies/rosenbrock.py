@@ -5,14 +5,15 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from reports.drawing import draw_points
-from reports.labels import number
-from reports.results import Results
-from reports.sections import Section, Table, save_figure, save_table
+from reports.document.sections import Section, save_figure, save_table
+from reports.document.tables import Table
+from reports.folder.results import Results
+from reports.folder.study_data import ellipsoid_of, read_facts, read_measure, read_table, styles_of
+from reports.formatting.labels import number
+from reports.formatting.style import FAILURE_COLOR, PAGE_WIDTH, FitterStyle
+from reports.formatting.text import plot_text
+from reports.plotting.ellipsoids import draw_points
 from reports.studies.marks import GROUP_COLORS, median_and_range, outline, tally
-from reports.studies.stored import ellipsoid_of, read_facts, read_measure, read_table, styles_of
-from reports.style import FAILURE_COLOR, PAGE_WIDTH, FitterStyle
-from reports.text import plot_text
 
 _PAIRS = ["(1, 2)", "(1, 3)", "(2, 3)"]
 _DATA = {"exact": "Exact samples", "authors": "The authors' file"}

@@ -10,9 +10,10 @@ import numpy as np
 import pytest
 
 from reports.build import build_report, draw_sections
-from reports.results import ResultsError, open_results
-from reports.sections import Section
-from reports.terminal import print_summary
+from reports.chapters.terminal import print_summary
+from reports.document.sections import Section
+from reports.folder.manifest import ResultsError
+from reports.folder.results import open_results
 
 MARKUP = "<img src=x onerror=alert(1)>"
 

@@ -5,6 +5,7 @@ principal frame. Every parameter in the box is an ellipsoid. The loss falls towa
 ellipsoid grows, so the box, scaled by ``w`` and ``w_axis``, is what keeps the fit finite.
 """
 
+from fitters.algebraic.scatter import monomial_scatter
 from fitters.arrays import Array
 from fitters.ellipsoid import Ellipsoid
 from fitters.methods.ctef.auto_w import automatic_w, shipped_model
@@ -12,7 +13,6 @@ from fitters.methods.ctef.compiled_solver import solve_compiled
 from fitters.methods.ctef.feasible import ACTIVE_BOUNDS
 from fitters.methods.ctef.pilot import pilot_fit
 from fitters.methods.ctef.scipy_solver import solve_scipy
-from fitters.numerics.scatter import monomial_scatter
 from fitters.options import Rule, either, is_number, one_of
 from fitters.registry import builtin
 

@@ -8,6 +8,7 @@ import math
 import numpy as np
 
 from fitters.algebraic.quadric import Axes
+from fitters.algebraic.scatter import unpack
 from fitters.arrays import Array
 from fitters.methods.ctef.cayley import (
     add_curvature,
@@ -22,7 +23,6 @@ from fitters.methods.ctef.start import direct_start
 from fitters.numerics.bounded import bounded_step, next_damping
 from fitters.numerics.compiled import kernel
 from fitters.numerics.linalg import eigen, leading_block, multiply, transposed
-from fitters.numerics.scatter import unpack
 
 MAX_STEPS = 1000
 

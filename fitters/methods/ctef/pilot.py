@@ -10,10 +10,10 @@ import math
 import numpy as np
 
 from fitters.algebraic.quadric import complete, eliminate, quadric_center, squared_residuals
+from fitters.algebraic.scatter import pack
 from fitters.arrays import Array
 from fitters.numerics.compiled import kernel
 from fitters.numerics.linalg import cholesky, cholesky_solve, dot, identity, leading_block
-from fitters.numerics.scatter import pack
 
 # None of these changes with rotation, translation or unit.
 FEATURES = (

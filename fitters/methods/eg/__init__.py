@@ -5,6 +5,7 @@ Integrating η out gives a likelihood that, unlike a sum of residuals, charges a
 the surface that no point is near. So the fit stays finite without bounds. See docs/eg.md.
 """
 
+from fitters.algebraic.scatter import monomial_scatter
 from fitters.arrays import Array
 from fitters.ellipsoid import Ellipsoid
 from fitters.methods.eg.hypotheses import Coverage, hypotheses
@@ -13,7 +14,6 @@ from fitters.methods.eg.posterior import Problem
 from fitters.methods.eg.priors import make_priors
 from fitters.methods.eg.result import blended_fit, exact_fit
 from fitters.methods.eg.start import direct_start
-from fitters.numerics.scatter import monomial_scatter
 from fitters.options import Rule, is_number, one_of
 from fitters.registry import builtin
 

@@ -1,6 +1,6 @@
 """The loss that eg minimises: minus the log likelihood, plus the priors' penalties.
 
-The parameters are a quadric's coefficients θ (see ``fitters.numerics.scatter``) without the
+The parameters are a quadric's coefficients θ (see ``fitters.algebraic.scatter``) without the
 first, which is 1; then log σ; then for each lean m = τμ a vector k, with m = Λk. When points cover
 only a cap, the ellipsoids that fit them form a long valley, which is nearly straight in these.
 """
@@ -10,15 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fitters.algebraic.frame import BLOCK, Frame, centred_block
 from fitters.algebraic.quadric import Axes, quadric_axes
+from fitters.algebraic.scatter import pack
 from fitters.arrays import Array
 from fitters.methods.eg.coverage import log_weights
 from fitters.methods.eg.priors import Priors, add_penalties
 from fitters.methods.eg.saddlepoint import Model, log_integrals, log_normaliser
 from fitters.numerics.compiled import kernel
-from fitters.numerics.frame import BLOCK, Frame, centred_block
 from fitters.numerics.linalg import apply, dot, multiply, transposed
-from fitters.numerics.scatter import pack
 
 # Beyond e to this power, in frame units, σ is a wild step of the line search.
 LOG_SIGMA_LIMIT = 30.0

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from fitters.algebraic.frame import Frame
 from fitters.algebraic.quadric import Axes, quadric_axes
 from fitters.arrays import Array
 from fitters.ellipsoid import Ellipsoid
@@ -13,7 +14,6 @@ from fitters.methods.eg.posterior import Problem
 from fitters.methods.eg.priors import parameters_counted
 from fitters.methods.eg.start import Start
 from fitters.methods.eg.uncertainty import monomials, standard_errors
-from fitters.numerics.frame import Frame
 from fitters.points import minimum_points
 
 # A search has converged when its next step is under this many standard errors long.

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from fitters.algebraic.quadric import Axes, quadric_axes, squared_residuals
+from fitters.algebraic.scatter import unpack
 from fitters.algebraic.spectrum import constrained_minimum, decompose
 from fitters.arrays import Array
 from fitters.numerics.compiled import kernel
 from fitters.numerics.linalg import add_row, cholesky, dot, identity
-from fitters.numerics.scatter import unpack
 
 # The share of the scatter matrix's terms that rounding leaves in θᵀMθ for exact points.
 ROUNDING = 1e-14

@@ -9,10 +9,10 @@ from functools import cache
 
 import numpy as np
 
+from fitters.algebraic.frame import Frame
 from fitters.algebraic.quadric import Axes
+from fitters.algebraic.scatter import ROOT_TWO
 from fitters.arrays import Array
-from fitters.numerics.frame import Frame
-from fitters.numerics.scatter import ROOT_TWO
 
 
 def standard_errors(axes: Axes, deviations: Array, frame: Frame) -> tuple[Array, Array]:
@@ -30,7 +30,7 @@ def standard_errors(axes: Axes, deviations: Array, frame: Frame) -> tuple[Array,
 
 
 def monomials(points: Array) -> Array:
-    """A row for each point, in the order of ``fitters.numerics.scatter``."""
+    """A row for each point, in the order of ``fitters.algebraic.scatter``."""
     first, second, weights = _factors(points.shape[1])
     padded = np.ones((len(points), points.shape[1] + 1))
     padded[:, :-1] = points

@@ -7,12 +7,12 @@ paraboloid. That is reported as a failure, since any stopping point would be arb
 
 import math
 
+from fitters.algebraic.scatter import monomial_scatter
 from fitters.arrays import Array
 from fitters.ellipsoid import Ellipsoid
 from fitters.errors import FailureReason, FitError
 from fitters.methods.geometric.solver import CONVERGED, UNBOUNDED, minimise
 from fitters.methods.geometric.starts import direct_fits
-from fitters.numerics.scatter import monomial_scatter
 from fitters.options import COUNT
 from fitters.points import minimum_points
 from fitters.registry import builtin

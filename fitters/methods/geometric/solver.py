@@ -9,14 +9,14 @@ import math
 
 import numpy as np
 
+from fitters.algebraic.frame import BLOCK, MAX_AXIS_RATIO
 from fitters.algebraic.quadric import Axes, quadric_axes
+from fitters.algebraic.scatter import ROOT_TWO, pack
 from fitters.arrays import Array
 from fitters.geometry.nearest import nearest_direction
 from fitters.numerics.bounded import next_damping
 from fitters.numerics.compiled import kernel
-from fitters.numerics.frame import BLOCK, MAX_AXIS_RATIO
 from fitters.numerics.linalg import add_gram, cholesky, cholesky_solve, dot, identity, leading_block
-from fitters.numerics.scatter import ROOT_TWO, pack
 
 CONVERGED, UNBOUNDED, OUT_OF_STEPS = range(3)
 # An ellipsoid that grows to this many times its start is on its way to a paraboloid.

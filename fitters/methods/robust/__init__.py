@@ -6,14 +6,14 @@ tests every point against the fit. Random numbers come from a fixed seed.
 
 import numpy as np
 
+from fitters.algebraic.frame import principal_frame
+from fitters.algebraic.scatter import monomial_scatter
 from fitters.arrays import Array
 from fitters.ellipsoid import Ellipsoid
 from fitters.errors import FailureReason, FitError, PointsError
 from fitters.methods.robust.cloud import Mask, distinct_points, sample_cloud
 from fitters.methods.robust.rejection import settle, stray_points
 from fitters.methods.robust.search import find_shell
-from fitters.numerics.frame import principal_frame
-from fitters.numerics.scatter import monomial_scatter
 from fitters.options import POSITIVE, either, one_of
 from fitters.points import minimum_points
 from fitters.registry import builtin

@@ -10,10 +10,10 @@ from operator import attrgetter
 
 import numpy as np
 
+from fitters.algebraic.scatter import ROOT_TWO
 from fitters.arrays import Array
 from fitters.methods.robust.cloud import Cloud, Mask, Rows
 from fitters.methods.robust.mixture import Problem, Shell, refine
-from fitters.numerics.scatter import ROOT_TWO
 from fitters.points import minimum_points
 
 SHARES = (0.2, 0.35, 0.5, 0.7, 0.85)  # of the points, in the regions

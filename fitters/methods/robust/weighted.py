@@ -8,6 +8,7 @@ import math
 import numpy as np
 
 from fitters.algebraic.quadric import complete, eliminate
+from fitters.algebraic.scatter import pack, unpack
 from fitters.arrays import Array
 from fitters.numerics.compiled import kernel
 from fitters.numerics.linalg import (
@@ -23,7 +24,6 @@ from fitters.numerics.linalg import (
     multiply,
     transposed,
 )
-from fitters.numerics.scatter import pack, unpack
 
 NEGLIGIBLE = 1e-3
 

@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 import fitters
-from benchmarks.config.experiment import load_experiment
 from benchmarks.errors import UsageError
+from benchmarks.harness.engine.loading import load_experiment
 from benchmarks.plugins import load_plugins
 from benchmarks.plugins.catalog import open_catalog
 from benchmarks.plugins.files import new_fitters

@@ -1,0 +1,76 @@
+"""``compare``: where the fitters disagree on a file's points, and which to trust."""
+
+import argparse
+import sys
+from contextlib import redirect_stdout
+from typing import TYPE_CHECKING
+
+from benchmarks.cli.arguments import whole_number
+from benchmarks.cli.point_arguments import in_subspace, point_parser, read_file
+from benchmarks.errors import UsageError
+
+if TYPE_CHECKING:
+    from benchmarks.userdata.output.compare import CompareOutput
+
+
+def main(arguments: list[str]) -> int:
+    parser = point_parser("compare", "Run every fitter on a file's points, and say which to trust.")
+    add = parser.add_argument_group("the comparison").add_argument
+    add("--methods", metavar="LIST", help="the fitters to compare; default: ours and plugins")
+    add(
+        "--trials",
+        type=whole_number(20, 100_000),
+        metavar="N",
+        help="simulated sets of points; default: 200, and down to 20 for large files",
+    )
+    given = parser.parse_args(arguments)
+
+    from benchmarks.userdata.output import writing
+
+    with redirect_stdout(sys.stderr):  # whatever a plugin prints must not spoil the result
+        output = _compare(given)
+    if given.json:
+        writing.show_json(output.record())
+    else:
+        writing.show(output.lines())
+    if given.plot:
+        from reports.plotting.fit_plot import Drawn, comparison_figure, save_plot
+
+        drawn = Drawn(output.file.points, writing.coordinate_names(output.file), output.file.name)
+        save_plot(comparison_figure(drawn, output.fits), given.plot)
+    return 0
+
+
+def _compare(given: argparse.Namespace) -> "CompareOutput":
+    from benchmarks.plugins import load_plugins
+    from benchmarks.userdata.advice import compare, usual_methods
+    from benchmarks.userdata.assessment import Method
+    from benchmarks.userdata.output.compare import CompareOutput
+    from fitters import Ellipsoid
+    from fitters.registry import DEFAULT_METHOD, lookup
+    from fitters.subspace import principal_components
+
+    load_plugins(given.plugin)
+    names = [lookup(name.strip()).name for name in (given.methods or "").split(",") if name]
+    if given.methods is not None and len(set(names)) < 2:
+        raise UsageError("--methods needs two or more fitters, as in --methods ctef,hes.")
+    file = read_file(given)
+    points, components = file.points, []
+    pilot = in_subspace(Method(DEFAULT_METHOD), given, points.shape[1])
+    if pilot.dimension:
+        # One subspace for all, or the fitters would be solving different problems.
+        components = list(pilot.fit(points).diagnostics["components"])
+        principal = principal_components(points)
+        points = principal.scores(points, components)
+    methods = {name: Method(name) for name in names} or usual_methods(points.shape[1])
+    comparison = compare(points, methods, trials=given.trials, seed=given.seed)
+    fits = comparison.fits
+    if components:
+        basis = principal.directions[:, components]
+        fits = {
+            name: Ellipsoid(
+                principal.mean + basis @ fit.center, basis @ fit.shape_matrix, fit.diagnostics
+            )
+            for name, fit in fits.items()
+        }
+    return CompareOutput(file, comparison, fits, [component + 1 for component in components])

@@ -1,0 +1,125 @@
+"""The entry point: pick the sub-command, and turn expected errors into short messages."""
+
+import io
+import logging
+import os
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from importlib import import_module
+
+from benchmarks.errors import UsageError
+from reports.folder.manifest import ResultsError
+from reports.formatting.columns import aligned
+
+# Name: (arguments, summary). Each is the module benchmarks.cli.<name>.
+COMMANDS = {
+    "run": ("+experiment=NAME [KEY=VALUE ...]", "run an experiment and draw its report"),
+    "paper": ("[trials=N out=DIR]", "every figure and table of the paper"),
+    "report": ("DIR", "redraw from the stored rows"),
+    "verify": ("DIR", "rerun a sample of trials and compare"),
+    "list": ("", "the experiments and fitters"),
+    "check": ("FILE_OR_NAME", "test a fitter's conformance"),
+    "fit": ("FILE", "fit an ellipsoid to your points"),
+    "compare": ("FILE", "which fitter suits your points"),
+    "speed": ("", "measure CTEF's speed and scaling"),
+    "train": ("", "retrain CTEF's automatic w"),
+}
+
+FAILED, BAD_USAGE, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command line and return its exit status."""
+    arguments = list(sys.argv[1:] if argv is None else argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # for a terminal that has no τ
+    try:
+        with _notices_on_stderr():
+            status = _dispatch(arguments)
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr)
+        return INTERRUPTED
+    except BrokenPipeError:
+        # Python flushes again as it exits, and would complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return PIPE_CLOSED
+    except Exception as error:
+        expected = _exit_status(error)
+        if expected is None:
+            raise
+        print(f"error: {error}", *getattr(error, "__notes__", ()), sep="\n", file=sys.stderr)
+        return expected
+    return status
+
+
+def _dispatch(arguments: list[str]) -> int:
+    if not arguments:
+        print(_usage(), file=sys.stderr)
+        return BAD_USAGE
+    name, *rest = arguments
+    if name in ("-h", "--help", "help"):
+        print(_usage())
+        return 0
+    if name == "--version":
+        from benchmarks.harness.store.environment import package_version
+
+        print(f"ellipsoid-bench {package_version('ellipsoid-bench') or '(not installed)'}")
+        return 0
+    if name not in COMMANDS:
+        from fitters.errors import suggestion
+
+        hint = "Put `run` before it." if "=" in name else suggestion(name, COMMANDS)
+        raise UsageError(f"Unknown command {name!r}. {hint}")
+    try:
+        return import_module(f"benchmarks.cli.{name}").main(rest)
+    except SystemExit as stop:  # argparse, after --help or a bad flag
+        if not isinstance(stop.code, int):
+            raise
+        return stop.code
+
+
+def _usage() -> str:
+    calls = [("", f"{name} {usage}", summary) for name, (usage, summary) in COMMANDS.items()]
+    return "\n".join(
+        [
+            "usage: ellipsoid-bench COMMAND ...    or    python -m benchmarks COMMAND ...",
+            "",
+            *aligned(calls),
+            "",
+            "COMMAND --help tells more. Exit status: 0 done, 1 a fit or check failed, 2 bad usage.",
+        ]
+    )
+
+
+def _exit_status(error: Exception) -> int | None:
+    """The status for an error that is not our bug, or None."""
+    from fitters.errors import FitError, OptionError, PointsError
+
+    if isinstance(error, FitError):
+        return FAILED
+    if isinstance(error, UsageError | OptionError | PointsError | ResultsError | OSError):
+        return BAD_USAGE
+    return None
+
+
+class _StderrHandler(logging.Handler):
+    """Looks ``sys.stderr`` up for each line, since a progress bar replaces it."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        prefix = "warning: " if record.levelno >= logging.WARNING else ""
+        print(prefix + record.getMessage(), file=sys.stderr, flush=True)
+
+
+@contextmanager
+def _notices_on_stderr() -> Iterator[None]:
+    logger, handler = logging.getLogger("benchmarks"), _StderrHandler()
+    level = logger.level
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)

@@ -1,0 +1,62 @@
+"""``list``: the experiments and the fitters."""
+
+import argparse
+import inspect
+from pathlib import Path
+
+import yaml
+
+from benchmarks.harness.config.files import MAX_FILE_BYTES, builtin_experiments, user_experiments
+from benchmarks.plugins.catalog import open_catalog
+from fitters.fitter import Fitter
+from reports.formatting.columns import aligned
+from simulation import Scenario
+
+
+def main(arguments: list[str]) -> int:
+    parser = argparse.ArgumentParser(
+        prog="ellipsoid-bench list", description="Show the experiments and the fitters."
+    )
+    parser.add_argument("plugins", nargs="*", type=Path, metavar="FILE", help="plugin files to add")
+    catalog = open_catalog(parser.parse_args(arguments).plugins)
+
+    experiments = {name: _title(path) or "" for name, path in builtin_experiments().items()}
+    for name, path in user_experiments().items():
+        if (title := _title(path)) is not None:
+            experiments[name] = f"{title} ({path})".strip()
+    fitters = []
+    for name, fitter in catalog.fitters.items():
+        fitters.append(("", name, fitter.description))
+        if details := _details(fitter):
+            fitters.append(("", "", f"  {details}"))
+
+    print("Experiments, for `run +experiment=NAME`")
+    print(*aligned([("", name, title) for name, title in experiments.items()]), sep="\n")
+    print("\nFitters, for `run 'fitters=[NAME,...]'` and `fit --method NAME`")
+    print(*aligned(fitters), sep="\n")
+    return 0
+
+
+def _title(path: Path) -> str | None:
+    """None for a YAML file that is not an experiment, as most in a working folder are not."""
+    try:
+        values = yaml.safe_load(path.read_bytes()) if path.stat().st_size < MAX_FILE_BYTES else None
+    except (OSError, yaml.YAMLError):
+        return None
+    marks = {"trials", "fitters", "cases", "study", "title", *Scenario().parameters()}
+    if not isinstance(values, dict) or marks.isdisjoint(values):
+        return None
+    return str(values.get("title") or "")
+
+
+def _details(fitter: Fitter) -> str:
+    options = [
+        name if default is inspect.Parameter.empty else f"{name}={default}"
+        for name, default in fitter.defaults.items()
+    ]
+    parts = [f"options: {', '.join(options)}"] if options else []
+    if fitter.dimensions is not None:
+        parts.append(f"only for p = {', '.join(map(str, fitter.dimensions))}")
+    if not fitter.installed:
+        parts.append("needs the peers extra")
+    return "; ".join(parts)

@@ -1,0 +1,99 @@
+"""The flags that `fit` and `compare` share. Light, so that --help answers at once."""
+
+import argparse
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from benchmarks.cli.arguments import whole_number
+from benchmarks.errors import UsageError
+
+if TYPE_CHECKING:
+    from benchmarks.userdata.assessment import Method
+    from benchmarks.userdata.reading import PointFile
+
+_DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
+_PLOT_FORMATS = (".png", ".pdf", ".svg")
+
+
+def point_parser(command: str, description: str) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog=f"ellipsoid-bench {command}", description=description, allow_abbrev=False
+    )
+    add = parser.add_argument
+    add("file", metavar="FILE", help="CSV, text, .xyz, .npy or .xlsx; - for standard input")
+    add("--json", action="store_true", help="print one JSON object")
+    add("--plot", type=_plot_path, metavar="F", help="draw the result to a .png, .pdf or .svg")
+    add("--seed", type=whole_number(0, 2**63), default=0, metavar="N", help="default: 0")
+    add("--plugin", type=Path, action="append", default=[], metavar="F", help="a file of fitters")
+    add = parser.add_argument_group("reading the file").add_argument
+    add("--columns", metavar="LIST", help="names or positions from 1: mx,my,mz or 4-6 or all")
+    add("--sheet", metavar="NAME", help="a workbook's sheet, by name or position")
+    add("--decimal", choices=_DECIMAL_MARKS, metavar="point|comma", help="the decimal mark")
+    add("--match", metavar="TEXT", help="use only the lines that contain this text")
+    add = parser.add_argument_group("fitting in a subspace").add_argument
+    add("--dimension", type=whole_number(2, 1000), metavar="K", help="fit K semi-axes only")
+    add(
+        "--components",
+        type=_components,
+        metavar="1,3|search",
+        help="the principal components to fit on, from 1; default: the first K",
+    )
+    return parser
+
+
+def read_file(arguments: argparse.Namespace) -> "PointFile":
+    from benchmarks.userdata.reading import ReadOptions, read_points
+
+    if arguments.plot and arguments.plot.resolve() == Path(arguments.file).resolve():
+        raise UsageError("--plot names the file of points, and would overwrite it. Name another.")
+    options = ReadOptions(
+        columns=arguments.columns,
+        sheet=arguments.sheet,
+        decimal=_DECIMAL_MARKS.get(arguments.decimal),
+        match=arguments.match,
+        wide=arguments.dimension is not None or arguments.components is not None,
+    )
+    return read_points(arguments.file, options)
+
+
+def in_subspace(method: "Method", arguments: argparse.Namespace, p: int) -> "Method":
+    """The method with --dimension and --components, which count from 1 on the command line."""
+    from dataclasses import replace
+
+    dimension, components = arguments.dimension, arguments.components
+    if components == "search" and dimension is None:
+        raise UsageError("--components search needs --dimension K, the number to choose.")
+    if isinstance(components, tuple):
+        dimension = dimension or len(components)
+        if len(set(components)) != dimension or len(components) != dimension or max(components) > p:
+            raise UsageError(
+                f"--components must be {dimension} different numbers from 1 to {p}, as in 1,3."
+            )
+        components = tuple(component - 1 for component in components)
+    return replace(method, dimension=dimension, components=components)
+
+
+def positive_number(text: str) -> float:
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not 0 < value < math.inf:
+        raise argparse.ArgumentTypeError(f"must be a positive number such as 48.5, not {text!r}")
+    return value
+
+
+def _components(text: str) -> str | tuple[int, ...]:
+    if text == "search":
+        return text
+    return tuple(whole_number(1, 1000)(part.strip()) for part in text.split(","))
+
+
+def _plot_path(text: str) -> Path:
+    path = Path(text)
+    if path.suffix.lower() not in _PLOT_FORMATS:
+        raise argparse.ArgumentTypeError(f"the name must end in {', '.join(_PLOT_FORMATS)}")
+    if not path.parent.is_dir():
+        raise argparse.ArgumentTypeError(f"there is no folder {str(path.parent)!r}; create it")
+    return path

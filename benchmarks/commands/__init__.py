@@ -1,1 +1,0 @@
-"""One module a sub-command, each with ``main(arguments: list[str]) -> int``."""

@@ -1,1 +1,0 @@
-"""Running an experiment: plan what is missing, fit it, and gather the stored rows."""

@@ -1,0 +1,1 @@
+"""What `check` asks of a fitter, built in or not. May use `workers`."""

@@ -1,0 +1,63 @@
+"""The fitter under test, run in a sandbox, and the points that it is tried on."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from benchmarks.harness.workers.jobs import Batch, Job, Outcome, Status
+from benchmarks.harness.workers.pool import HostPool
+from benchmarks.plugins.portable import PortableFitter
+from fitters import Ellipsoid
+from fitters.arrays import Array
+from fitters.points import minimum_points
+from simulation import Sample, Scenario, simulate
+
+# Not an experiment's seed.
+SEED = 20_260_101
+# Easy data, on which every sound method agrees: HES is exact only up to axis ratio 2, and a
+# regularised or bounded fit follows a rotation only roughly.
+AXIS_RATIO = 1.5
+NOISE = 0.005
+
+
+class Failed(Exception):
+    """A check's verdict, with its reason."""
+
+
+@dataclass
+class Subject:
+    code: PortableFitter
+    options: Mapping[str, Any]
+    pool: HostPool
+    timeout: float
+    hung: bool = False  # one timeout is enough: the checks after it are not tried
+
+    def attempt(self, points: Array) -> Outcome:
+        if self.hung:
+            raise Failed("not tried, after a timeout")
+        job = Job(self.code, self.options, points, keep_fit=True)
+        (outcome,) = self.pool.perform(Batch([job], self.timeout))
+        self.hung = outcome.status == Status.TIMEOUT
+        return outcome
+
+    def fit(self, points: Array, setting: str) -> Ellipsoid:
+        """The fit of points that any fitter must manage. ``setting`` says what they are."""
+        outcome = self.attempt(points)
+        if outcome.fit is None:
+            raise Failed(f"{setting}: {outcome.status}: {outcome.gist}")
+        return outcome.fit
+
+
+def easy_sample(p: int, trial: int = 0, *, noise: float = NOISE) -> Sample:
+    n = max(100, 6 * minimum_points(p))
+    scenario = Scenario(p=p, n=n, tau=0, noise=noise, axis_ratio=AXIS_RATIO)
+    return simulate(scenario, seed=SEED, trial=trial)
+
+
+def distance(fit: Ellipsoid, expected: Ellipsoid) -> float:
+    """The largest difference of centre or shape, over the longest semi-axis."""
+    shapes = [(each.directions * each.semi_axes) @ each.directions.T for each in (fit, expected)]
+    largest = max(np.abs(fit.center - expected.center).max(), np.abs(shapes[0] - shapes[1]).max())
+    return float(largest / expected.semi_axes[0])

@@ -1,0 +1,104 @@
+"""Rebuild a finished folder's experiment, in order to make some of its fits again."""
+
+import logging
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import yaml
+
+from benchmarks.errors import UsageError
+from benchmarks.harness.config.cells import Cell, expand_cells
+from benchmarks.harness.config.experiment import split_config
+from benchmarks.harness.config.grid import Grid
+from benchmarks.harness.config.lineup import Contender, Variant
+from benchmarks.harness.config.schema import Config
+from benchmarks.harness.engine.chunks import Chunk
+from benchmarks.plugins.catalog import Catalog, open_catalog
+from fitters.errors import OptionError
+from reports.folder.results import Results, open_finished
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Reopened:
+    results: Results
+    config: Config
+    grid: Grid  # with the fitters that can still be loaded, as their code is today
+
+    @property
+    def missing(self) -> list[str]:
+        """The labels of the fitters that cannot."""
+        loaded = {contender.label for contender in self.grid.contenders}
+        return [
+            each["label"]
+            for each in self.results.manifest["fitters"]
+            if each["label"] not in loaded
+        ]
+
+    @property
+    def changed(self) -> list[str]:
+        """The labels of the fitters whose code is not what made the rows."""
+        stored = {each["label"]: each["code"] for each in self.results.manifest["fitters"]}
+        contenders = self.grid.contenders
+        return [each.label for each in contenders if each.code.fingerprint != stored[each.label]]
+
+    def chunk(self, cell_number: int, trials: list[int], variants: list[Variant]) -> Chunk:
+        return Chunk(self.config, cell_number, self.grid.cells[cell_number], trials, variants)
+
+    def rows(self, cell: Cell) -> pd.DataFrame:
+        return _where(self.results.trials, self.grid.cell_values(cell))
+
+    def of_variant(self, rows: pd.DataFrame, variant: Variant) -> pd.DataFrame:
+        """The rows of one variant, indexed by trial."""
+        values = {
+            column: value if pd.api.types.is_numeric_dtype(rows[column]) else str(value)
+            for column, value in self.grid.option_values(variant).items()
+        }
+        return _where(rows, {"fitter": variant.label} | values).set_index("trial")
+
+
+def reopen(folder: Path) -> Reopened:
+    results = open_finished(folder)
+    if results.manifest["kind"] == "paper":
+        raise UsageError(f"{folder} holds many runs. Name one of them, such as {folder / 'tau3'}.")
+    if results.manifest["kind"] == "study":
+        raise UsageError(
+            f"{folder} holds a study, which has no trials to make again. "
+            "To check it, run it into another folder with out=DIR."
+        )
+    try:
+        config, data = split_config(yaml.safe_load(results.config_text))
+    except (OSError, yaml.YAMLError, TypeError):
+        raise UsageError(f"{folder} has no readable config.yaml. Repeat its `run`.") from None
+    catalog = open_catalog(filter(None, map(_find_plugin, config.plugins)))
+    contenders = [_contender(entry, catalog) for entry in results.manifest["fitters"]]
+    grid = Grid(expand_cells(data, config.cases), list(filter(None, contenders)))
+    return Reopened(results, config, grid)
+
+
+def _find_plugin(path: Path) -> Path | None:
+    """Where it was, or else in the working folder, as after a move to another machine."""
+    found = next((each for each in (path, Path(path.name)) if each.is_file()), None)
+    if found is None:
+        logger.warning("The plugin %s is gone. Put %s in the working folder.", path, path.name)
+    return found
+
+
+def _contender(entry: dict[str, Any], catalog: Catalog) -> Contender | None:
+    try:
+        fitter = catalog.lookup(entry["name"])
+        contender = Contender(entry["label"], fitter, catalog.portable(fitter), entry["options"])
+        contender.check()
+    except (UsageError, OptionError) as error:
+        logger.warning("'%s' cannot be run again. %s", entry["label"], error)
+        return None
+    return contender
+
+
+def _where(rows: pd.DataFrame, values: dict[str, Any]) -> pd.DataFrame:
+    for column, value in values.items():
+        rows = rows[rows[column] == value]
+    return rows

@@ -1,0 +1,86 @@
+"""One trial of a results folder, made again."""
+
+import dataclasses
+import logging
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from benchmarks.errors import UsageError
+from benchmarks.harness.config.lineup import Variant
+from benchmarks.harness.engine.reopen import Reopened, reopen
+from benchmarks.harness.workers.pool import HostPool
+from fitters import Ellipsoid
+from fitters.arrays import Array
+from fitters.errors import suggestion
+from simulation import Scenario
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Replay:
+    """``fits`` and ``failures`` are by label, followed by any swept options: "ctef w=2"."""
+
+    scenario: Scenario
+    points: Array
+    truth: Ellipsoid
+    fits: dict[str, Ellipsoid]
+    failures: dict[str, str]  # the status, then the message or traceback
+    rows: pd.DataFrame  # this trial's rows in trials.parquet
+
+
+def replay(folder: Path | str, trial: int, **cell: Any) -> Replay:
+    """A trial's points, true ellipsoid and fits. Keywords pick the cell: ``tau=5``, ``case="n"``.
+
+    The fits are made in worker processes, as in the run, so a crash cannot harm the caller.
+    """
+    stored = reopen(Path(folder))
+    if trial not in range(stored.config.trials):
+        raise UsageError(f"trial must be from 0 to {stored.config.trials - 1}, not {trial!r}.")
+    trial, number = int(trial), _find_cell(stored, cell)
+    if stored.changed:
+        logger.warning("The code of %s has changed since the run.", ", ".join(stored.changed))
+    chunk = dataclasses.replace(stored.chunk(number, [trial], stored.grid.variants), keep_fits=True)
+    with HostPool() as pool:
+        outcomes = pool.perform(chunk)
+    by_name = {_name(each): done for (_, each), done in zip(chunk.order(), outcomes, strict=True)}
+    sample, rows = chunk.cell.sample(stored.config.seed, trial), stored.rows(chunk.cell)
+    return Replay(
+        scenario=chunk.cell.scenario(stored.config.seed, trial),
+        points=sample.points,
+        truth=sample.truth,
+        fits={name: done.fit for name, done in by_name.items() if done.fit is not None},
+        failures={
+            name: ": ".join(filter(None, [done.status, done.message]))
+            for name, done in by_name.items()
+            if done.fit is None
+        },
+        rows=rows[rows["trial"] == trial],
+    )
+
+
+def _name(variant: Variant) -> str:
+    return " ".join([variant.label, *(f"{key}={value}" for key, value in variant.swept.items())])
+
+
+def _find_cell(stored: Reopened, wanted: dict[str, Any]) -> int:
+    grid = stored.grid
+    for key in wanted:
+        if key not in grid.cell_columns:
+            raise UsageError(f"'{key}' names no cell here. {suggestion(key, grid.cell_columns)}")
+    cells = [grid.cell_values(cell) for cell in grid.cells]
+    matches = [
+        number
+        for number, cell in enumerate(cells)
+        if all(cell[key] == value for key, value in wanted.items())
+    ]
+    if len(matches) != 1:
+        keys = dict.fromkeys([*grid.swept, *wanted])
+        choices = "; ".join(
+            f"{key} in {list(dict.fromkeys(c[key] for c in cells))}" for key in keys
+        )
+        raise UsageError(f"{len(matches)} cells match {wanted}. Name exactly one, with {choices}.")
+    return matches[0]

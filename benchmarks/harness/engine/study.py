@@ -1,0 +1,74 @@
+"""Run a study, unless its folder already holds the same one."""
+
+import logging
+import shutil
+from dataclasses import asdict
+from pathlib import Path
+from types import ModuleType
+
+from benchmarks.harness.config.experiment import Experiment, Study
+from benchmarks.harness.store.environment import ROOT
+from benchmarks.harness.studies.shared.context import StudyContext, StudySkipped
+from benchmarks.harness.workers.executors import count_jobs
+from benchmarks.plugins.digest import digest
+from benchmarks.plugins.sources import fingerprint, source_closure
+from reports.folder.manifest import Manifest
+
+logger = logging.getLogger(__name__)
+
+
+def study_inputs(experiment: Experiment, study: Study) -> str:
+    """A digest of all that decides the study's data, the files that its settings name included."""
+    settings = asdict(study.settings)
+    named = [Path(value) for value in settings.values() if isinstance(value, str | Path)]
+    return digest(
+        settings,
+        [(path.stat().st_size, path.stat().st_mtime_ns) for path in named if _is_file(path)],
+        experiment.config.seed,
+        experiment.config.trials,
+        [(variant.label, variant.key) for variant in experiment.grid.variants],
+        _code(study.module),
+    )
+
+
+def is_finished(stored: Manifest | None, inputs: str, folder: Path) -> bool:
+    if stored is None or not stored["complete"] or "skipped" in stored:
+        return False
+    return stored.get("inputs") == inputs and (folder / "study").is_dir()
+
+
+def run_study(experiment: Experiment, study: Study, folder: Path) -> Manifest:
+    """Returns what to add to the manifest."""
+    config = experiment.config
+    context = StudyContext(
+        folder=folder,
+        seed=config.seed,
+        trials=config.trials,
+        n_jobs=count_jobs(config.n_jobs),
+        fitters=experiment.grid.contenders,
+    )
+    if context.data_folder.exists():
+        shutil.rmtree(context.data_folder)
+    context.data_folder.mkdir()
+    try:
+        study.module.run(study.settings, context)
+    except StudySkipped as skipped:
+        logger.warning("%s is skipped. %s", config.name, skipped)
+        return {"skipped": str(skipped)}
+    return {}
+
+
+def _code(module: ModuleType) -> str:
+    """The study and all that it computes with. Drawing is apart, and is redone anyway."""
+    packages = ("benchmarks", "fitters", "simulation")
+    path = Path(str(module.__file__))
+    return fingerprint(
+        source_closure(module.__name__, path, ROOT, lambda name: name.split(".")[0] in packages)
+    )
+
+
+def _is_file(path: Path) -> bool:
+    try:
+        return path.is_file()
+    except (OSError, ValueError):  # text that is no path at all
+        return False

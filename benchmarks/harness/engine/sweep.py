@@ -1,0 +1,163 @@
+"""Make the fits that a folder lacks."""
+
+import dataclasses
+import itertools
+import logging
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.harness.config.cells import Cell
+from benchmarks.harness.config.experiment import Experiment
+from benchmarks.harness.config.lineup import Variant
+from benchmarks.harness.config.schema import Kind
+from benchmarks.harness.engine.chunks import Chunk
+from benchmarks.harness.engine.progress import progress
+from benchmarks.harness.engine.screening import STRIKES, Place, Screening
+from benchmarks.harness.store.environment import cpu_model, package_versions
+from benchmarks.harness.store.rows import CellStore
+from benchmarks.harness.workers.executors import Executor
+from benchmarks.harness.workers.jobs import BUGS, Outcome
+from benchmarks.plugins.digest import digest
+
+# A chunk is what an interruption loses and what the progress bar waits for.
+CHUNK_SECONDS = 0.5
+CHUNK_FITS = 2000
+CHUNK_COORDINATES = 2_000_000
+
+logger = logging.getLogger(__name__)
+
+
+class Sweep:
+    """An experiment's grid together with a folder's rows."""
+
+    def __init__(self, experiment: Experiment, folder: Path) -> None:
+        self.config, self.grid = experiment.config, experiment.grid
+        self.variants = self.grid.variants
+        if self.config.kind is Kind.RUNTIME:
+            self.variants = _timed_together(self.variants)
+        # Two labels may stand for the same fits.
+        self._distinct = list({variant.key: variant for variant in self.variants}.values())
+        self.stores = [CellStore(folder, self._cell_key(cell)) for cell in self.grid.cells]
+        self._screening = Screening(len(self.stores), self.config.trials)
+        self._reported: set[tuple[str, str]] = set()
+
+    def rows(self, cell_number: int) -> pd.DataFrame:
+        return self.stores[cell_number].read(self.config.trials, self.config.time_limit)
+
+    def chunk(self, cell_number: int, trials: Sequence[int], variants: Sequence[Variant]) -> Chunk:
+        return Chunk(self.config, cell_number, self.grid.cells[cell_number], trials, variants)
+
+    def complete(self, executor: Executor) -> None:
+        """Fit whatever is missing, storing each chunk as it arrives."""
+        self._take_stock()
+        self._screen(executor)
+        chunks = [chunk for number in range(len(self.stores)) for chunk in self._plan(number)]
+        total = sum(len(chunk.trials) * len(chunk.variants) for chunk in chunks)
+        with progress(self.config.name, total) as advance:
+
+            def receive(chunk: Chunk, outcomes: list[Outcome]) -> None:
+                self._store(chunk, outcomes)
+                advance(len(outcomes))
+
+            executor.run(chunks, receive)
+
+    def _cell_key(self, cell: Cell) -> str:
+        # With its first points in the key, a simulator that changed cannot add to old rows.
+        points = cell.sample(self.config.seed, 0).points[:100].astype(np.float32)
+        return digest(self.config.seed, cell.identity, points.tobytes())
+
+    def _take_stock(self) -> None:
+        stored = 0
+        for number in range(len(self.stores)):
+            rows = self.rows(number)
+            stored += sum(int((rows["key"] == variant.key).sum()) for variant in self._distinct)
+            first = rows.loc[rows["trial"] < STRIKES, ["key", "trial", "status", "seconds"]]
+            for key, trial, status, seconds in first.itertuples(index=False):
+                self._screening.record(key, (number, trial), Outcome(status, seconds=seconds))
+        total = len(self.stores) * self.config.trials * len(self._distinct)
+        logger.info(
+            "%s: %s fits%s.",
+            *(
+                self.config.name,
+                f"{total:,}",
+                f", {stored:,} of them already stored" * (stored > 0),
+            ),
+        )
+
+    def _screen(self, executor: Executor) -> None:
+        """Try each fitter on single trials. The first runs alone, and compiles for all."""
+        screening, numbers = self._screening, range(len(self.stores))
+        while chunks := self._single_trials(
+            [(variant, screening.next_across(variant.key)) for variant in self._distinct]
+        ):
+            executor.run(chunks, self._store)
+        while chunks := self._single_trials(
+            [
+                (variant, screening.next_within(variant.key, number))
+                for number in numbers
+                for variant in self._distinct
+            ]
+        ):
+            executor.run(chunks, self._store)
+        for variant in self._distinct:
+            if count := sum(screening.gave_up(variant.key, number) for number in numbers):
+                logger.warning(
+                    "Gave up on '%s' in %d of %d cells, since it failed in every trial that "
+                    "was tried. Its other rows there have the status given_up.",
+                    *(variant.label, count, len(numbers)),
+                )
+
+    def _single_trials(self, wanted: list[tuple[Variant, Place | None]]) -> list[Chunk]:
+        by_place: dict[Place, list[Variant]] = {}
+        for variant, place in wanted:
+            if place is not None:
+                by_place.setdefault(place, []).append(variant)
+        return [self.chunk(cell, [trial], each) for (cell, trial), each in by_place.items()]
+
+    def _plan(self, number: int) -> Iterator[Chunk]:
+        """Cut each run of trials that lack the same fitters into chunks."""
+        variants = [
+            each for each in self._distinct if not self._screening.gave_up(each.key, number)
+        ]
+        missing = np.ones((self.config.trials, len(variants)), dtype=bool)
+        seconds = np.zeros(len(variants))
+        rows = self.rows(number)
+        for column, variant in enumerate(variants):
+            stored = rows[rows["key"] == variant.key]
+            missing[stored["trial"].to_numpy(), column] = False
+            seconds[column] = stored["seconds"].sum() / max(1, len(stored))
+        largest = self.grid.cells[number].extremes()[-1]
+        changes = np.flatnonzero((missing[1:] != missing[:-1]).any(axis=1)) + 1
+        for start, stop in itertools.pairwise([0, *changes.tolist(), self.config.trials]):
+            lacking = list(itertools.compress(variants, missing[start]))
+            if lacking:
+                limits = (
+                    CHUNK_SECONDS / max(seconds[missing[start]].sum(), 1e-6),
+                    CHUNK_FITS / len(lacking),
+                    CHUNK_COORDINATES / (largest.n * largest.p),
+                )
+                size = max(1, int(min(limits)))
+                for first in range(start, stop, size):
+                    yield self.chunk(number, range(first, min(first + size, stop)), lacking)
+
+    def _store(self, chunk: Chunk, outcomes: list[Outcome]) -> None:
+        rows = []
+        for (trial, variant), outcome in zip(chunk.order(), outcomes, strict=True):
+            rows.append((variant.key, trial, outcome))
+            self._screening.record(variant.key, (chunk.cell_number, trial), outcome)
+            if outcome.status in BUGS and (variant.label, outcome.status) not in self._reported:
+                self._reported.add((variant.label, outcome.status))
+                logger.warning(
+                    "'%s' has its first row with the status %s, in trial %d. %s",
+                    *(variant.label, outcome.status, trial, outcome.gist),
+                )
+        self.stores[chunk.cell_number].append(rows)
+
+
+def _timed_together(variants: list[Variant]) -> list[Variant]:
+    """Times compare only within one interleaved run, so any change has every fitter retimed."""
+    setting = (sorted(variant.key for variant in variants), cpu_model(), package_versions())
+    return [dataclasses.replace(variant, key=digest(variant.key, setting)) for variant in variants]

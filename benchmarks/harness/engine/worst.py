@@ -1,0 +1,78 @@
+"""worst.json: each fitter's worst fit and first failure, with what it takes to draw them."""
+
+import dataclasses
+import json
+import math
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from benchmarks.harness.engine.chunks import Chunk
+from benchmarks.harness.engine.gather import Findings, Notable
+from benchmarks.harness.engine.sweep import Sweep
+from benchmarks.harness.store.atomic import write_json
+from benchmarks.harness.workers.executors import Executor
+from benchmarks.harness.workers.jobs import Outcome, Status
+from benchmarks.plugins.digest import digest
+from fitters import Ellipsoid
+
+MAX_POINTS = 300
+
+
+def write_worst(sweep: Sweep, findings: Findings, executor: Executor, folder: Path) -> None:
+    notables = [
+        found[contender.label]
+        for contender in sweep.grid.contenders
+        for found in (findings.worst_fits, findings.first_failures)
+        if contender.label in found
+    ]
+    entries = [_entry(sweep, notable) for notable in notables]
+    fits = _earlier_fits(folder / "worst.json")
+    # Rows hold errors, not ellipsoids, so these few fits are made again.
+    chunks = {
+        entry["id"]: dataclasses.replace(
+            sweep.chunk(notable.cell_number, [notable.trial], [notable.variant]), keep_fits=True
+        )
+        for notable, entry in zip(notables, entries, strict=True)
+        if notable.status == Status.OK and entry["id"] not in fits
+    }
+    names = {id(chunk): name for name, chunk in chunks.items()}
+
+    def receive(chunk: Chunk, outcomes: list[Outcome]) -> None:
+        fits[names[id(chunk)]] = _plain(outcomes[0].fit)
+
+    executor.run(list(chunks.values()), receive)
+    complete = [entry | {"fit": fits.get(entry["id"])} for entry in entries]
+    write_json(folder / "worst.json", complete, indent=None)
+
+
+def _entry(sweep: Sweep, notable: Notable) -> dict[str, Any]:
+    variant, cell = notable.variant, sweep.grid.cells[notable.cell_number]
+    sample = cell.sample(sweep.config.seed, notable.trial)
+    n = len(sample.points)
+    shown = np.linspace(0, n - 1, min(n, MAX_POINTS)).round().astype(int)
+    return {
+        "id": digest(variant.key, cell.identity, notable.trial, notable.offset_error),
+        "fitter": variant.label,
+        "cell": sweep.grid.cell_values(cell) | sweep.grid.option_values(variant),
+        "trial": notable.trial,
+        "status": notable.status,
+        "offset_error": notable.offset_error if math.isfinite(notable.offset_error) else None,
+        "shape_error": notable.shape_error if math.isfinite(notable.shape_error) else None,
+        "points": sample.points[shown].tolist(),
+        "truth": _plain(sample.truth),
+    }
+
+
+def _plain(ellipsoid: Ellipsoid | None) -> dict[str, Any] | None:
+    if ellipsoid is None:
+        return None
+    return {"center": ellipsoid.center.tolist(), "shape_matrix": ellipsoid.shape_matrix.tolist()}
+
+
+def _earlier_fits(path: Path) -> dict[str, Any]:
+    try:
+        return {entry["id"]: entry["fit"] for entry in json.loads(path.read_bytes())}
+    except (OSError, ValueError, KeyError, TypeError):
+        return {}

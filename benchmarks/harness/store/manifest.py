@@ -1,0 +1,71 @@
+"""manifest.json: what a folder holds, and enough to tell whether a config belongs in it."""
+
+from dataclasses import asdict
+
+from benchmarks.harness.config.experiment import Experiment
+from benchmarks.harness.store.environment import describe_environment, package_versions
+from benchmarks.plugins.digest import digest
+from reports.folder.manifest import FORMAT_VERSION, Manifest
+
+
+def new_manifest(experiment: Experiment) -> Manifest:
+    config, grid, study = experiment.config, experiment.grid, experiment.study
+    manifest = {
+        "format_version": FORMAT_VERSION,
+        "name": config.name,
+        "title": config.title or config.name,
+        "kind": config.kind.value,
+        "seed": config.seed,
+        "trials": config.trials,
+        "complete": False,
+        "command": experiment.command,
+        "environment": describe_environment() | _workers(experiment),
+        "packages": package_versions(),
+        # Digests of what the points are. Runs that differ here never share a folder.
+        "design": digest(asdict(study.settings) if study else [c.identity for c in grid.cells]),
+        "cell_columns": [] if study else grid.cell_columns,
+        "swept": grid.swept,
+        "drawn": grid.drawn,
+        "option_columns": list(grid.option_columns),
+        "fitters": [
+            {
+                "label": contender.label,
+                "name": contender.name,
+                "options": dict(contender.options),
+                "implementation": contender.fitter.implementation(contender.variants[0].options),
+                "code": contender.code.fingerprint,
+            }
+            for contender in grid.contenders
+        ],
+        "first_errors": {},
+        "report": asdict(config.report),
+    }
+    return manifest | ({"study": config.study} if study else {})
+
+
+def conflict(stored: Manifest, wanted: Manifest) -> str | None:
+    """Why the wanted run's results do not belong with the stored ones, if they do not."""
+    for key in ("name", "kind", "study", "seed"):
+        if stored.get(key) != wanted.get(key):
+            return f"its {key} is {stored.get(key)}, not {wanted.get(key)}"
+    if stored.get("design") != wanted["design"]:
+        return "its settings differ" if "study" in wanted else "its data keys differ"
+    return None
+
+
+def extends(wanted: Manifest, stored: Manifest) -> bool:
+    """Whether the wanted run shows every trial and fitter that the stored one does."""
+    return wanted["trials"] >= stored["trials"] and _fitters(wanted) >= _fitters(stored)
+
+
+def _fitters(manifest: Manifest) -> set[str]:
+    return {digest(each["label"], each["name"], each["options"]) for each in manifest["fitters"]}
+
+
+def _workers(experiment: Experiment) -> dict[str, str]:
+    if experiment.study:
+        from threadpoolctl import threadpool_info
+
+        return {"threads": str(max((pool["num_threads"] for pool in threadpool_info()), default=1))}
+    on_cluster = experiment.config.executor.address is not None
+    return {"threads": "1"} | ({"workers": "Dask; the rest is the client's"} if on_cluster else {})

@@ -1,0 +1,57 @@
+"""Three noisy cosines, alone and in pairs: the axis ratio tells whether a pair is in phase."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.harness.studies.shared.context import Measure, StudyContext
+from benchmarks.harness.studies.shared.fits import check_range, check_weights, featured, try_fit
+from fitters import polar_transform
+
+PHASES = {"0": 0.0, "π/4": np.pi / 4, "π": np.pi}
+SUBJECTS = {
+    "phase_0": ["0"],
+    "phase_quarter_pi": ["π/4"],
+    "phase_pi": ["π"],
+    "in_phase": ["0", "π/4"],
+    "opposed": ["0", "π"],
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    n: int = 100
+    noise: float = 0.1  # standard deviation
+    w: float = 0.5
+
+    def __post_init__(self) -> None:
+        check_range("n", self.n, 6, 100_000)
+        check_range("noise", self.noise, 0, 1000)
+        check_weights("w", self.w)
+
+
+def run(settings: Settings, context: StudyContext) -> None:
+    contender = featured(context)
+    times = np.linspace(0, 4 * np.pi, settings.n)
+    measures, fits = [], []
+    for trial in range(context.trials):
+        rng = np.random.default_rng([context.seed, trial])
+        curves = {
+            name: polar_transform(times, rng.normal(np.cos(times + lag), settings.noise), 2 * np.pi)
+            for name, lag in PHASES.items()
+        }
+        for subject, phases in SUBJECTS.items():
+            outcome = try_fit(contender, np.vstack([curves[name] for name in phases]), w=settings.w)
+            measures.append(Measure("axis_ratio", subject, trial, outcome.axis_ratio))
+            if trial == 0:
+                fits.append({"subject": subject, "phases": phases, **outcome.columns()})
+        if trial == 0:
+            series = [
+                pd.DataFrame({"phase": name, "time": times, "x": curve[:, 0], "y": curve[:, 1]})
+                for name, curve in curves.items()
+            ]
+            context.store_table("points", pd.concat(series))
+    context.store_table("fits", fits)
+    context.store_measures(measures)
+    context.store_facts(fitter=contender.label, n=settings.n, noise=settings.noise)

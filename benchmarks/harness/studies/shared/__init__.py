@@ -1,0 +1,1 @@
+"""What every study is given, and the data that several read. Not itself a study."""

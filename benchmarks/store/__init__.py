@@ -1,1 +1,0 @@
-"""The results folder: choosing it, locking it, and writing to it safely."""

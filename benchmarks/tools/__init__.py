@@ -1,0 +1,1 @@
+"""The maintainers' measurements: training w, speed, validation. May use `harness` and below."""

@@ -1,0 +1,149 @@
+"""Measure, on known truth, how often `compare` is right and how often `fit`'s intervals cover.
+
+Run as ``python -m benchmarks.advice.validation``. It prints the tables of docs/compare.md.
+"""
+
+import argparse
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from benchmarks.userdata.advice.comparison import Verdict, compare, usual_methods
+from benchmarks.userdata.advice.ranking import Trials, rank
+from benchmarks.userdata.assessment import Method, assess
+from benchmarks.userdata.assessment.fit_warnings import Concern
+from benchmarks.userdata.assessment.measures import separation
+from fitters import Ellipsoid, FitError
+from fitters.arrays import Array
+from fitters.registry import DEFAULT_METHOD
+from reports.formatting.columns import markdown
+from simulation import Sample, Scenario, simulate
+
+SCENARIOS = {
+    "18 points, even": Scenario(n=18),
+    "18 points, τ = 3": Scenario(n=18, tau=3),
+    "50 points, 5% noise": Scenario(n=50, noise=0.05),
+    "200 points, even, ratio 1.2": Scenario(n=200, axis_ratio=1.2),
+    "200 points, half covered": Scenario(n=200, cap_angle=180),
+    "100 points, ratio 6": Scenario(n=100, axis_ratio=6),
+    "100 points, 10% outliers": Scenario(n=100, outliers=0.1),
+    "2-D, 50 points, half covered": Scenario(p=2, n=50, cap_angle=180),
+    "5-D, 100 points, τ = 3": Scenario(p=5, n=100, tau=3),
+}
+HABITS = ("ctef", "eg")  # advice should beat always using one of these
+NEAR_BEST = 1.1  # advice is right when the fitter's true error is within this factor of the best
+
+Tally = dict[str, list[float]]
+
+
+@dataclass(frozen=True)
+class Effort:
+    sets: int  # of points, for each scenario
+    trials: int  # for each comparison, and for each oracle
+    seed: int
+
+
+def advice_row(scenario: Scenario, effort: Effort) -> dict[str, str]:
+    methods = usual_methods(scenario.p)
+    tally: Tally = defaultdict(list)
+    for trial in range(effort.sets):
+        sample = simulate(scenario, seed=effort.seed, trial=trial)
+        comparison = compare(sample.points, methods, trials=effort.trials, seed=effort.seed)
+        advised = comparison.verdict in (Verdict.RECOMMENDED, Verdict.INDISTINGUISHABLE)
+        tally["advised"].append(advised)
+        if not advised:
+            continue
+        first = comparison.standings[0]
+        rng = np.random.default_rng([effort.seed, trial, 1])
+        true = true_standings(
+            sample, {name: methods[name] for name in comparison.fits}, effort, rng
+        )
+        tally["right"].append(true[first.name] <= NEAR_BEST)
+        tally["regret"].append(true[first.name])
+        for name in HABITS:
+            tally[name].append(true.get(name, np.inf) <= NEAR_BEST)
+        tally["chance"].append(sum(ratio <= NEAR_BEST for ratio in true.values()) / len(true))
+        error = separation(comparison.fits[first.name], sample.truth)
+        tally["within"].append(error <= first.error_90)
+    return {
+        "Advice given": _share(tally["advised"]),
+        "Right": _share(tally["right"]),
+        **{f"Always `{name}`": _share(tally[name]) for name in HABITS},
+        "At random": _share(tally["chance"]),
+        "Error over the best's": _geometric_mean(tally["regret"]),
+        "Within the 90% error": _share(tally["within"]),
+    }
+
+
+def true_standings(
+    sample: Sample, methods: Mapping[str, Method], effort: Effort, rng: np.random.Generator
+) -> dict[str, float]:
+    """Each fitter's error over the best's, with fresh noise around the real truth."""
+    feet = sample.truth.nearest_points(sample.points)
+    strays = np.abs(sample.truth.signed_distance(sample.points)) > 5 * sample.sigma
+    errors = np.empty((effort.trials, len(methods)))
+    for row in errors:
+        fresh = feet + sample.sigma * rng.standard_normal(feet.shape)
+        fresh[strays] = sample.points[strays]
+        row[:] = [_error(method, fresh, sample.truth) for method in methods.values()]
+    standings = rank(Trials(list(methods), [""] * len(errors), errors, errors, errors))
+    return {standing.name: standing.relative_error for standing in standings}
+
+
+def interval_row(scenario: Scenario, method: Method, effort: Effort) -> dict[str, str]:
+    tally: Tally = defaultdict(list)
+    for trial in range(effort.sets):
+        sample = simulate(scenario, seed=effort.seed, trial=trial)
+        try:
+            assessment = assess(sample.points, method, seed=effort.seed)
+        except FitError:
+            continue
+        warned = any(c.concern != Concern.ACTIVE_BOUND for c in assessment.cautions)
+        tally["warned"].append(warned)
+        for part in ("center", "semi_axes") if assessment.intervals else ():
+            low, high = getattr(assessment.intervals, part).T
+            truth = getattr(sample.truth, part)
+            covered = list((low <= truth) & (truth <= high))
+            tally[part] += covered
+            tally["unwarned"] += [] if warned else covered
+    return {
+        "Centre": _share(tally["center"]),
+        "Semi-axes": _share(tally["semi_axes"]),
+        "Fits with a warning": _share(tally["warned"]),
+        "Both, without a warning": _share(tally["unwarned"]),
+    }
+
+
+def main(arguments: list[str] | None = None) -> None:
+    parser = argparse.ArgumentParser(
+        prog="python -m benchmarks.advice.validation", description=__doc__
+    )
+    parser.add_argument("table", choices=["advice", "intervals"])
+    parser.add_argument("--sets", type=int, default=40, help="sets of points for each scenario")
+    parser.add_argument("--trials", type=int, default=40, help="trials for each comparison")
+    parser.add_argument("--method", default=DEFAULT_METHOD, help="the fitter, for the intervals")
+    parser.add_argument("--seed", type=int, default=0)
+    given = parser.parse_args(arguments)
+    effort = Effort(given.sets, given.trials, given.seed)
+    for index, (title, scenario) in enumerate(SCENARIOS.items()):
+        if given.table == "advice":
+            row = advice_row(scenario, effort)
+        else:
+            row = interval_row(scenario, Method(given.method), effort)
+        lines = markdown([["Points", *row], [title, *row.values()]], range(1, len(row) + 1))
+        print(*(lines[-1:] if index else lines), sep="\n", flush=True)  # a row takes minutes
+
+
+def _error(method: Method, points: Array, truth: Ellipsoid) -> float:
+    fit = method.try_fit(points)
+    return separation(fit, truth) if fit else np.inf
+
+
+def _geometric_mean(ratios: list[float]) -> str:
+    return f"{np.exp(np.log(ratios).mean()):.2f}" if ratios else "none"
+
+
+def _share(events: list[float]) -> str:
+    return f"{np.mean(events):.0%}" if events else "none"

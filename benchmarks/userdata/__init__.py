@@ -1,0 +1,4 @@
+"""The tool for users' own points, behind `fit` and `compare`.
+
+`output` > `advice` > `assessment` | `reading`. It uses `plugins`, and nothing of `harness`.
+"""

@@ -1,0 +1,107 @@
+"""Run fitters on simulated points, and order them by their errors."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+from benchmarks.userdata.advice.plausible_truths import World
+from benchmarks.userdata.assessment.measures import mean_radius, separation
+from benchmarks.userdata.assessment.method import Method
+from fitters import offset_error, shape_error
+from fitters.arrays import Array
+
+SMALLEST_GAP = 1.05  # errors closer than this factor are a tie, however many trials show it
+_WORST_RATIO = 10.0  # a failure counts as this many times the trial's typical error
+_EXACT = 1e-9  # of the radius: smaller errors are rounding, and all alike
+_SIGNIFICANCE = 0.05
+
+
+@dataclass(frozen=True)
+class Trials:
+    """Errors by trial and fitter; infinite for a failure."""
+
+    names: list[str]
+    suppliers: list[str]  # whose fit each trial's truth came from
+    errors: Array  # `separation` from the truth
+    offset_errors: Array
+    shape_errors: Array
+
+
+@dataclass(frozen=True)
+class Standing:
+    name: str
+    relative_error: float  # geometric mean, over that of the first
+    tied: bool  # with the first
+    error: float  # the median
+    error_90: float  # not exceeded in nine trials of ten
+    offset_error: float
+    shape_error: float
+    failure_rate: float
+
+
+def run_trials(
+    worlds: Sequence[World], methods: Mapping[str, Method], count: int, rng: np.random.Generator
+) -> Trials:
+    """Every fitter sees the same points."""
+    errors = np.full((3, count, len(methods)), np.inf)
+    chosen = [worlds[trial % len(worlds)] for trial in range(count)]
+    for trial, world in enumerate(chosen):
+        truth, points = world.draw(rng)
+        for column, method in enumerate(methods.values()):
+            if fit := method.try_fit(points):
+                error = max(separation(fit, truth), _EXACT * mean_radius(truth))
+                errors[:, trial, column] = error, offset_error(fit, truth), shape_error(fit, truth)
+    return Trials(list(methods), [world.supplier for world in chosen], *errors)
+
+
+def rank(trials: Trials) -> list[Standing]:
+    """Best first. No fitter is scored on its own truths, unless no other fit is plausible."""
+    counted = np.array(trials.suppliers)[:, None] != np.array(trials.names)
+    counted[:, ~counted.any(axis=0)] = True
+    logs = _relative_logs(trials.errors)
+    scores = np.mean(logs, axis=0, where=counted)
+    order = np.argsort(scores, kind="stable")
+    first = order[0]
+    standings = []
+    for column in order:
+        own, gap = counted[:, column], scores[column] - scores[first]
+        # Each mean is over its own trials; this difference is paired wherever they overlap.
+        terms = _mean_terms(logs, counted, column) - _mean_terms(logs, counted, first)
+        margin = special.stdtrit(len(terms) - 1, 1 - _SIGNIFICANCE / 2) * np.linalg.norm(terms)
+        standings.append(
+            Standing(
+                name=trials.names[column],
+                relative_error=math.exp(gap),
+                tied=bool(gap <= max(margin, math.log(SMALLEST_GAP))),
+                error=_quantile(trials.errors[own, column], 0.5),
+                error_90=_quantile(trials.errors[own, column], 0.9),
+                offset_error=_quantile(trials.offset_errors[own, column], 0.5),
+                shape_error=_quantile(trials.shape_errors[own, column], 0.5),
+                failure_rate=float(np.isinf(trials.errors[own, column]).mean()),
+            )
+        )
+    return standings
+
+
+def _relative_logs(errors: Array) -> Array:
+    """Each error against its trial's median, which takes out how hard the trial was."""
+    logs = np.log(errors)
+    typical = [np.median(row[np.isfinite(row)]) if np.isfinite(row).any() else 0 for row in logs]
+    relative = logs - np.array(typical)[:, None]
+    finite = np.isfinite(relative)
+    worst = np.max(relative, axis=1, keepdims=True, where=finite, initial=math.log(_WORST_RATIO))
+    return np.where(finite, relative, worst)
+
+
+def _mean_terms(logs: Array, counted: NDArray[np.bool_], column: int) -> Array:
+    """Each trial's part in the sampling error of a fitter's score."""
+    own = counted[:, column]
+    return own * (logs[:, column] - logs[own, column].mean()) / own.sum()
+
+
+def _quantile(values: Array, level: float) -> float:
+    return float(np.quantile(values, level, method="higher"))  # interpolating inf gives NaN

@@ -1,0 +1,81 @@
+"""Fit, measure, resample and warn."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from benchmarks.userdata.assessment import fit_warnings as cautions
+from benchmarks.userdata.assessment.bootstrap import Intervals, bootstrap
+from benchmarks.userdata.assessment.fit_warnings import Caution
+from benchmarks.userdata.assessment.measures import (
+    mean_radius,
+    robust_deviation,
+    separation,
+    some_rows,
+)
+from benchmarks.userdata.assessment.method import Method
+from benchmarks.userdata.assessment.quality import Quality, measure_quality
+from fitters import Ellipsoid
+from fitters.arrays import Array
+from fitters.points import minimum_points
+
+STRAY_DEVIATIONS = 5  # Gaussian noise goes this far once in two million points
+POINTS_TO_JUDGE_STRAYS = 4  # for each parameter; with fewer, the median distance means little
+_MAX_REFIT_ROWS = 20_000
+
+
+@dataclass(frozen=True)
+class Assessment:
+    fit: Ellipsoid
+    kept: NDArray[np.bool_]  # False where the fitter rejected a point; the rest is judged without
+    quality: Quality
+    intervals: Intervals | None
+    cautions: list[Caution]
+
+
+def assess(
+    points: Array, method: Method, *, replicates: int | None = None, seed: int = 0
+) -> Assessment:
+    """`replicates` is for the bootstrap: None for the usual number, and 0 for no intervals."""
+    fit = method.fit(points)
+    method = method.settled(fit)
+    kept = kept_rows(fit, len(points))
+    good = points[kept]
+    quality_rng, bootstrap_rng, stray_rng = np.random.default_rng(seed).spawn(3)
+    quality = measure_quality(good, fit, quality_rng)
+    wanted = replicates != 0 and quality.spare_points > 0
+    intervals = bootstrap(good, fit, method, replicates, bootstrap_rng) if wanted else None
+    looseness = cautions.looseness(quality, fit, intervals)
+    if wanted and not intervals and not looseness:
+        looseness = cautions.failed_bootstrap()
+    found = [
+        cautions.misfit(quality),
+        looseness,
+        _pull_of_strays(good, fit, method, stray_rng),
+        *cautions.from_diagnostics(fit),
+    ]
+    return Assessment(fit, kept, quality, intervals, [caution for caution in found if caution])
+
+
+def kept_rows(fit: Ellipsoid, count: int) -> NDArray[np.bool_]:
+    kept = np.ones(count, dtype=bool)
+    kept[np.asarray(fit.diagnostics.get("rejected", ()), dtype=np.intp)] = False
+    return kept
+
+
+def _pull_of_strays(
+    points: Array, fit: Ellipsoid, method: Method, rng: np.random.Generator
+) -> Caution | None:
+    """Far points matter only if the fit changes without them."""
+    if len(points) < POINTS_TO_JUDGE_STRAYS * minimum_points(len(fit.semi_axes)):
+        return None
+    distances = np.abs(fit.signed_distance(points))
+    strays = distances > STRAY_DEVIATIONS * robust_deviation(distances)
+    if not strays.any():
+        return None
+    rest = points[~strays]
+    without = method.try_fit(rest[some_rows(len(rest), _MAX_REFIT_ROWS, rng)])
+    if without is None:
+        return None
+    return cautions.outliers(int(strays.sum()), separation(fit, without) / mean_radius(without))

@@ -1,0 +1,116 @@
+"""Intervals for the centre and the semi-axes, by a wild bootstrap.
+
+A replicate keeps each point's place on the fitted surface and gives its residual a random sign.
+Unlike resampling rows, that works near the minimum number of points, and it shows the fitter's
+bias, since the replicates have a known truth. Replicates come in pairs of opposite signs, whose
+mean cancels most of the noise in that bias.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from benchmarks.userdata.assessment.measures import robust_deviation, some_rows
+from benchmarks.userdata.assessment.method import Method
+from fitters import Ellipsoid
+from fitters.arrays import Array
+from fitters.points import minimum_points
+
+CONFIDENCE = 0.95
+FEWEST_REPLICATES = 20
+_USUAL_REPLICATES = 200
+_USUAL_ROWS = 1000
+_OPERATIONS = 2e10  # for all the replicates, counting a fit as rows × parameters²
+_MOST_CORRELATION = 0.95
+
+
+@dataclass(frozen=True)
+class Intervals:
+    center: Array  # p × 2: low and high
+    semi_axes: Array  # k × 2
+    replicates: int
+    failed: int
+    rows: int  # in each replicate
+    widening: float  # for correlation between successive rows
+
+
+def bootstrap(
+    points: Array,
+    fit: Ellipsoid,
+    method: Method,
+    replicates: int | None,
+    rng: np.random.Generator,
+) -> Intervals | None:
+    """None if the points are too few to show their noise, or most replicates fail."""
+    n, p = points.shape
+    parameters = minimum_points(len(fit.semi_axes))
+    if n <= parameters:
+        return None
+    rows = min(n, max(_USUAL_ROWS, 5 * parameters))
+    if replicates is None:
+        affordable = _OPERATIONS / (rows * parameters**2)
+        replicates = int(np.clip(affordable, FEWEST_REPLICATES, _USUAL_REPLICATES))
+    feet = fit.nearest_points(points)
+    # A fit absorbs part of the noise, so residuals are smaller than errors.
+    residuals = (points - feet) * math.sqrt(n / (n - parameters))
+    distances = fit.signed_distance(points)
+    sideways = robust_deviation(distances) * math.sqrt(n / (n - parameters))
+    pairs = []
+    for _ in range(replicates // 2):
+        chosen = some_rows(n, rows, rng)
+        noise = residuals[chosen] * rng.choice([-1.0, 1.0], (rows, 1))
+        noise += sideways * _along_surface(fit, feet[chosen], rng)
+        pairs.append([_change(fit, method.try_fit(feet[chosen] + s * noise)) for s in (1, -1)])
+    changes = np.concatenate(pairs)
+    fitted = changes[np.isfinite(changes).all(axis=1)]
+    if len(fitted) < len(changes) / 2:
+        return None
+
+    widening = serial_widening(distances)
+    freedom = 1 / (1 / (n - parameters) + 2 / len(fitted))
+    quantile = special.stdtrit(max(freedom, 1), (1 + CONFIDENCE) / 2)
+    margin = quantile * widening * fitted.std(axis=0, ddof=1) * math.sqrt(rows / n)
+    # The truth lies on the side opposite to the bias, so the interval is stretched that way.
+    bias = fitted.mean(axis=0)
+    ends = np.column_stack([-margin - np.maximum(bias, 0), margin - np.minimum(bias, 0)])
+    return Intervals(
+        center=fit.center[:, None] + ends[:p] * fit.semi_axes[0],
+        semi_axes=fit.semi_axes[:, None] * np.exp(np.clip(ends[p:], -30, 30)),
+        replicates=len(changes),
+        failed=len(changes) - len(fitted),
+        rows=rows,
+        widening=widening,
+    )
+
+
+def _along_surface(fit: Ellipsoid, feet: Array, rng: np.random.Generator) -> Array:
+    """Standard normal noise in each tangent plane. Residuals cannot show it, yet it biases fits."""
+    normals = (
+        (feet - fit.center) @ fit.directions / fit.semi_axes * (fit.semi_axes[0] / fit.semi_axes)
+    )
+    normals /= np.linalg.norm(normals, axis=1, keepdims=True)
+    noise = rng.standard_normal(normals.shape)
+    return (noise - normals * np.sum(noise * normals, axis=1, keepdims=True)) @ fit.directions.T
+
+
+def _change(fit: Ellipsoid, replicate: Ellipsoid | None) -> Array:
+    """The shift of the centre, in longest semi-axes, and the log ratios of the semi-axes."""
+    if replicate is None:
+        return np.full(len(fit.center) + len(fit.semi_axes), np.nan)
+    shift = (replicate.center - fit.center) / fit.semi_axes[0]
+    return np.append(shift, np.log(replicate.semi_axes / fit.semi_axes))
+
+
+def serial_widening(distances: Array) -> float:
+    """Successive rows of a log share their errors, and so say less than their number suggests.
+
+    This is the factor for a first-order autoregression, or 1 if chance explains the correlation.
+    """
+    scaled = distances / (np.abs(distances).max() or 1.0)
+    scaled -= scaled.mean()
+    correlation = min(scaled[1:] @ scaled[:-1] / (scaled @ scaled or 1.0), _MOST_CORRELATION)
+    if correlation < 2 / math.sqrt(len(scaled)):
+        return 1.0
+    return math.sqrt((1 + correlation) / (1 - correlation))

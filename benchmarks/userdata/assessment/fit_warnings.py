@@ -1,0 +1,127 @@
+"""When a fit should not be trusted, in plain words. docs/fitting.md gives the reasoning."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+
+from benchmarks.userdata.assessment.bootstrap import Intervals
+from benchmarks.userdata.assessment.quality import Quality
+from fitters import Ellipsoid
+
+MOST_NOISE = 0.2  # of the points' spread; a solid ball has 0.25
+MOST_OF_THICKNESS = 0.5  # the ellipsoid must halve the distance that a plane leaves
+MOST_PATTERN = 0.05  # of the radius
+MOST_UNCERTAINTY = 0.1  # of the radius
+MOST_LEEWAY = MOST_UNCERTAINTY**0.5  # a fitter's bias is of the order of the leeway squared
+MOST_PULL = 0.03  # of the radius
+
+
+class Concern(StrEnum):
+    INPUT = "input"
+    NOT_ELLIPSOID = "not_ellipsoid"
+    POORLY_DETERMINED = "poorly_determined"
+    OUTLIERS = "outliers"
+    ACTIVE_BOUND = "active_bound"
+    NOT_CONVERGED = "not_converged"
+
+
+@dataclass(frozen=True)
+class Caution:
+    concern: Concern
+    message: str
+
+
+def misfit(quality: Quality) -> Caution | None:
+    # A thin ring or shallow cap does lie on an ellipsoid: its trouble is that it lies on many.
+    is_rough = quality.noise > MOST_PATTERN * quality.spread
+    if quality.noise > MOST_NOISE * quality.spread:
+        finding = f"their distance from it is {quality.noise / quality.spread:.0%} of their spread"
+    elif is_rough and quality.noise > MOST_OF_THICKNESS * quality.thickness:
+        finding = (
+            f"they are typically {quality.noise:.3g} from it, and a flat plane would leave "
+            f"{quality.thickness:.3g}"
+        )
+    elif quality.pattern > MOST_PATTERN * quality.radius:
+        finding = (
+            f"whole regions miss it to one side, by {quality.pattern / quality.radius:.0%} of "
+            "its radius"
+        )
+    else:
+        return None
+    return Caution(
+        Concern.NOT_ELLIPSOID,
+        f"The points do not lie on an ellipsoid, or not on this one, so the fit is poor: "
+        f"{finding}. Check the columns, look for outliers with --plot, and for a sensor, "
+        "record while turning it in every direction.",
+    )
+
+
+def looseness(quality: Quality, fit: Ellipsoid, intervals: Intervals | None) -> Caution | None:
+    remedy = "Add points on the parts of the surface that have none."
+    if quality.spare_points <= 0:
+        finding = "there are only just enough points, so noise cannot be told from shape"
+        remedy = "Add more points."
+    elif quality.leeway > MOST_LEEWAY:
+        change = f"by {quality.leeway:.0%}" if quality.leeway < 1 else "greatly"
+        finding = (
+            f"the points cover {quality.coverage:.0%} of the surface, and ellipsoids that differ "
+            f"{change} fit them almost equally well"
+        )
+        remedy += " For a flat ring, --dimension 2 fits an ellipse." * (len(fit.semi_axes) == 3)
+    elif intervals and (share := _uncertainty(fit, intervals, quality.radius)) > MOST_UNCERTAINTY:
+        finding = f"the centre or a semi-axis is uncertain by {share:.0%}"
+        remedy = "Add more points, above all where the surface has none."
+    else:
+        return None
+    return Caution(Concern.POORLY_DETERMINED, f"The fit is poorly determined: {finding}. {remedy}")
+
+
+def failed_bootstrap() -> Caution:
+    return Caution(
+        Concern.POORLY_DETERMINED,
+        "The fit is poorly determined: the method fails on most resamples of the points, so "
+        "there are no intervals. Run `compare` to find a steadier method.",
+    )
+
+
+def outliers(count: int, pull: float) -> Caution | None:
+    if pull <= MOST_PULL:
+        return None
+    return Caution(
+        Concern.OUTLIERS,
+        f"Outliers pull the fit: without the {count:,} furthest from the surface, it moves by "
+        f"{pull:.0%} of its radius. Remove them, or use --method robust.",
+    )
+
+
+def from_diagnostics(fit: Ellipsoid) -> list[Caution]:
+    cautions = [
+        Caution(Concern.ACTIVE_BOUND, _bound_message(bound, fit))
+        for bound in fit.diagnostics.get("active_bounds", ())
+    ]
+    if not fit.diagnostics.get("converged", True):
+        message = "The solver stopped before it converged. Run `compare` to check the result."
+        cautions.append(Caution(Concern.NOT_CONVERGED, message))
+    return cautions
+
+
+def _bound_message(bound: str, fit: Ellipsoid) -> str:
+    if bound == "center" and "w" in fit.diagnostics:
+        return (
+            f"CTEF's bound on the centre is active (w = {fit.diagnostics['w']:.3g}), so the bound "
+            "and not only the points placed the centre. On few or noisy points that steadies the "
+            "fit, as intended. If the points cover only one side, try a larger w."
+        )
+    if bound == "axis" and "w_axis" in fit.diagnostics:
+        return (
+            f"CTEF's bound on the semi-axes is active (w_axis = {fit.diagnostics['w_axis']:.3g}), "
+            "so the bound and not the points set a length. Try a larger w_axis."
+        )
+    return f"The fitter's {bound} bound is active. Run `compare` to check the result."
+
+
+def _uncertainty(fit: Ellipsoid, intervals: Intervals, radius: float) -> float:
+    """The widest half-interval: of the centre, over the radius, or of a semi-axis, over itself."""
+    center = np.ptp(intervals.center, axis=1) / radius
+    return float(max(center.max(), (np.ptp(intervals.semi_axes, axis=1) / fit.semi_axes).max()) / 2)

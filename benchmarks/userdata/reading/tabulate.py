@@ -1,0 +1,164 @@
+"""Turn rows of cells into columns of numbers, accounting for every line left out."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from itertools import chain, islice
+
+import numpy as np
+
+from benchmarks.errors import UsageError
+from benchmarks.userdata.reading.header import is_comment, names_in, read_head
+from benchmarks.userdata.reading.layout import Layout
+from benchmarks.userdata.reading.names import axis_groups
+from benchmarks.userdata.reading.notation import infer_notations, is_number
+from benchmarks.userdata.reading.table import Column, Record, Skipped, SkipReason, Table
+from fitters.arrays import Array
+
+_CHUNK = 500  # rows converted at once: a bad cell sends only these down the slow path
+_SUMMARY_ROWS = 8
+_SUMMARY = re.compile(
+    r"\W*((grand |sub)?totals?|sum|summe|gesamt|mean|average|avg|mittelwert|median|std|stdev|sd"
+    r"|std\.? ?dev|min|max|minimum|maximum|count|range)\W*",
+    re.IGNORECASE,
+)
+_CHOOSE_LINES = "Keep one kind, or choose it with --match TEXT."
+
+
+def tabulate(
+    records: Iterator[Record], layout: Layout, decimal: str | None, *, semicolons: bool = False
+) -> Table:
+    head = read_head(records, layout)
+    sieve = _Sieve(layout, head.names)
+    sieve.skipped[SkipReason.PREAMBLE] = head.preamble
+    notations = infer_notations(layout.columns, decimal, semicolons=semicolons)
+    # Reading every cell of a column of dates or remarks would take longer than all the rest.
+    readable = [index for index, cells in enumerate(layout.columns) if any(map(is_number, cells))]
+    parts: dict[int, list[Array]] = {index: [np.empty(0)] for index in readable}
+    lines: list[int] = []
+    tail: list[list[str]] = []
+    rows = sieve.sift(chain(head.rows, records))
+    while chunk := list(islice(rows, _CHUNK)):
+        numbers, cells = zip(*chunk, strict=True)
+        lines += numbers
+        tail = [*tail, *cells[-_SUMMARY_ROWS:]][-_SUMMARY_ROWS:]
+        by_column = list(zip(*cells, strict=True))
+        for index in readable:
+            parts[index].append(notations[index].read_column(by_column[index]))
+    sieve.refuse_a_second_kind(len(lines))
+
+    kept = len(lines) - _summary_rows(tail)
+    sieve.skipped[SkipReason.SUMMARY] = lines[kept:]
+    names = head.names or sieve.label_names()
+    no_numbers = np.full(kept, np.nan)
+    columns = [
+        Column(
+            index + 1,
+            names[index],
+            np.concatenate(parts[index])[:kept] if index in parts else no_numbers,
+            layout.rows[len(layout.rows) // 2][index].strip(),
+            notations[index].doubt,
+            notations[index].assumption,
+        )
+        for index in range(layout.width)
+    ]
+    table = Table(columns, np.array(lines[:kept], dtype=np.int64), dict(sieve.skipped))
+    if any(notations[index].mark == "," for index in layout.numeric):
+        table.form.append("decimal commas")
+    if head.header_line:
+        table.form.append(f"header on line {head.header_line}")
+    table.cautions += sieve.cautions()
+    return table
+
+
+class _Sieve:
+    """Lets through the rows that follow the layout, and notes why each other one does not."""
+
+    def __init__(self, layout: Layout, names: list[str]) -> None:
+        self.layout, self.names = layout, names
+        self.skipped: Skipped = defaultdict(list)
+        self.rivals = 0  # rows of numbers of some other kind
+        self.first_rival: Record | None = None
+        self.labels = [] if names else layout.labels
+        self.kinds = Counter(self._labels_of(row) for row in layout.rows).most_common()
+
+    def sift(self, records: Iterator[Record]) -> Iterator[Record]:
+        layout, first = self.layout, self.layout.numeric[0]
+        usual = self.kinds[0][0] if len(self.labels) > 1 else None
+        for line, cells in records:
+            row = cells if len(cells) == layout.width else layout.conform(cells)
+            if is_comment(cells):
+                self._skip_text(line, cells)
+            elif row is None:
+                self._skip_numbers(line, cells, SkipReason.FIELD_COUNT)
+            elif not row[first][-1:].isdigit() and not any(map(is_number, row)):
+                self._skip_text(line, cells)
+            elif usual and self._labels_of(row) != usual:
+                self._skip_numbers(line, cells, SkipReason.OTHER_LABELS)
+            else:
+                yield line, row
+
+    def refuse_a_second_kind(self, accepted: int) -> None:
+        if self.first_rival and self.rivals >= max(5, accepted / 4):
+            line, cells = self.first_rival
+            usual = next(
+                row for row in self.layout.rows if self._labels_of(row) == self.kinds[0][0]
+            )
+            raise UsageError(
+                f"It mixes kinds of line: {accepted:,} are like {_quote(usual)}, but "
+                f"{self.rivals:,} are not, such as line {line}, {_quote(cells)}. {_CHOOSE_LINES}"
+            )
+
+    def label_names(self) -> list[str]:
+        """Names from the labels between the numbers."""
+        names = [""] * self.layout.width
+        if len(set(self.kinds[0][0])) > 1:
+            for index, label in zip(self.labels, self.kinds[0][0], strict=True):
+                names[index + 1] = label.strip(":=")
+        return names
+
+    def cautions(self) -> list[str]:
+        """One label that takes a few values may tell sensors apart, or may mean nothing."""
+        common = [kind[0] for kind, count in self.kinds if kind and count > 2]
+        if len(self.labels) != 1 or len(common) < 2:
+            return []
+        return [
+            f"Lines labelled {', '.join(map(repr, common[:4]))} were fitted together. "
+            "If they are different things, choose one with --match TEXT."
+        ]
+
+    def _labels_of(self, row: list[str]) -> tuple[str, ...]:
+        return tuple([row[index].strip() for index in self.labels])
+
+    def _skip_numbers(self, line: int, cells: list[str], reason: SkipReason) -> None:
+        numbers = sum(map(is_number, cells))
+        if not numbers:
+            self._skip_text(line, cells)
+            return
+        self.skipped[reason].append(line)
+        if numbers > 1:
+            self.rivals += 1
+            self.first_rival = self.first_rival or (line, cells)
+
+    def _skip_text(self, line: int, cells: list[str]) -> None:
+        self.skipped[SkipReason.COMMENT if is_comment(cells) else SkipReason.TEXT].append(line)
+        if not axis_groups(self.names):
+            return
+        names = names_in(cells, self.layout)
+        if axis_groups(names) and axis_groups(names) != axis_groups(self.names):
+            raise UsageError(
+                f"A second table starts on line {line}, with other columns: {_quote(cells)}. "
+                "Put each table in a file of its own."
+            )
+
+
+def _summary_rows(tail: list[list[str]]) -> int:
+    """How many of the last rows are totals, means and the like."""
+    for count, row in enumerate(reversed(tail)):
+        if not any(map(_SUMMARY.fullmatch, row)):
+            return count
+    return 0  # a word on every row is a label
+
+
+def _quote(cells: list[str]) -> str:
+    return repr(" ".join(cell.strip() for cell in cells)[:60])

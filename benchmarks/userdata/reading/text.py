@@ -1,0 +1,48 @@
+"""Tables in text files."""
+
+import re
+
+from benchmarks.errors import UsageError
+from benchmarks.userdata.reading.dialects import detect_dialect
+from benchmarks.userdata.reading.table import ReadOptions, SkipReason, Table
+from benchmarks.userdata.reading.tabulate import tabulate
+
+
+def read_text(lines: list[str], options: ReadOptions) -> Table:
+    unmatched: list[int] = []
+    if options.match is not None:
+        lines, unmatched = _matching(lines, options.match)
+    dialect, layout = detect_dialect(lines)
+    records = dialect.records(lines, range(len(lines)))
+    table = tabulate(records, layout, options.decimal, semicolons=dialect.separator == ";")
+    table.form.insert(0, f"text with {dialect.description}")
+    table.skipped[SkipReason.NO_MATCH] = unmatched
+    if len(table.lines) and table.lines[-1] == len(lines):
+        _, cells = next(dialect.records(lines, range(len(lines) - 1, len(lines))))
+        if len(cells) <= layout.width and lines[-1].endswith(cells[-1]):
+            table.open_column = len(cells)
+            table.looks_cut = _lacks_decimals(cells[-1], layout.columns[len(cells) - 1][:-1])
+    return table
+
+
+def _matching(lines: list[str], text: str) -> tuple[list[str], list[int]]:
+    """Blank the lines with digits that lack the text. A header has no digits, and stays."""
+    number = re.compile(r"(?<![^\W\d])\d")
+    unmatched = [i for i, line in enumerate(lines, 1) if text not in line and number.search(line)]
+    if not any(text in line for line in lines):
+        raise UsageError(f"No line contains {text!r}. Check --match, which minds letter case.")
+    kept = list(lines)
+    for line in unmatched:
+        kept[line - 1] = ""
+    return kept, unmatched
+
+
+def _lacks_decimals(last: str, others: tuple[str, ...]) -> bool:
+    """Whether a column is written to a fixed precision that its last cell stops short of."""
+
+    def ending(cell: str) -> int:
+        return len(re.sub(r"^[+-]?\d*|(?<=[eE])[+-]", "", cell.strip()))
+
+    return (
+        len(others) >= 5 and len(set(map(ending, others))) == 1 and ending(last) < ending(others[0])
+    )

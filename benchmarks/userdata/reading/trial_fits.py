@@ -1,0 +1,62 @@
+"""Quick trial fits, for the questions that a file's text leaves open."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+import fitters
+from benchmarks.userdata.reading.table import Column
+from fitters.arrays import Array
+from fitters.points import minimum_points
+
+ON_ELLIPSOID = 0.4  # the most `scatter` that points on one have
+_MAX_ROWS = 3000
+_MAX_DIMENSION = 20
+
+
+def scatter(columns: Sequence[Column]) -> float:
+    """How far the columns are from lying on an ellipsoid: 0 on it, and about 1 for a cloud.
+
+    NaN if there are too few rows to tell.
+    """
+    p = len(columns)
+    if not 2 <= p <= _MAX_DIMENSION:
+        return math.nan
+    points = _thinned(np.column_stack([column.values for column in columns]))
+    spare = len(points) - minimum_points(p)
+    if spare < 4:
+        return math.nan
+    # Standardising keeps a column in other units, such as a time, from deciding the fit.
+    misses = _radial_misses((points - points.mean(axis=0)) / (points.std(axis=0) + 1e-300))
+    if misses is None:
+        return math.inf
+    # The radius of a Gaussian cloud varies by 1/√(2p) of itself.
+    return math.sqrt(2 * p * float(misses @ misses) / spare)
+
+
+def on_an_ellipsoid(columns: Sequence[Column]) -> bool:
+    return scatter(columns) < ON_ELLIPSOID
+
+
+def last_point_strays(points: Array) -> bool:
+    """Whether the last point is far further from the others' ellipsoid than any of them."""
+    others = _thinned(points[:-1])
+    if points.shape[1] > _MAX_DIMENSION or len(others) < 3 * minimum_points(points.shape[1]):
+        return False
+    misses = _radial_misses(others, np.vstack([others, points[-1]]))
+    return misses is not None and abs(misses[-1]) > max(2 * np.abs(misses[:-1]).max(), 1e-6)
+
+
+def _thinned(points: Array) -> Array:
+    points = points[np.isfinite(points).all(axis=1)]
+    return points[:: math.ceil(len(points) / _MAX_ROWS) or 1]
+
+
+def _radial_misses(points: Array, tested: Array | None = None) -> Array | None:
+    try:
+        fit = fitters.fit(points, "sod")
+    except (fitters.FitError, ValueError):
+        return None
+    offsets = (points if tested is None else tested) - fit.center
+    return np.linalg.norm(offsets @ fit.directions / fit.semi_axes, axis=1) - 1

@@ -1,0 +1,29 @@
+"""What a reader needs to repeat a run: the command, the config and the environment."""
+
+from reports.document.sections import Listing, Section
+from reports.document.tables import Table
+from reports.folder.results import Results
+from reports.formatting.labels import counted
+from reports.formatting.text import printable
+
+
+def describe_run(results: Results) -> str:
+    """The line under a report's title."""
+    manifest = results.manifest
+    line = f"Experiment {manifest['name']}, seed {manifest['seed']}"
+    if manifest["kind"] != "study":
+        line += f", {counted(manifest['trials'], 'trial')} a cell"
+    if manifest["complete"] or manifest.get("skipped"):
+        return f"{line}."
+    return f"{line}. This run is incomplete: the report shows only the fits that were stored."
+
+
+def provenance_sections(results: Results) -> list[Section]:
+    manifest = results.manifest
+    listings = [Listing("Command", manifest["command"])]
+    if (results.folder / "config.yaml").is_file():
+        listings.append(Listing("Config", results.config_text))
+    facts = [*manifest["environment"].items(), *manifest["packages"].items()]
+    rows = [[printable(name), printable(value)] for name, value in facts]
+    machine = Table("environment", "The machine and the packages.", ["Item", "Value"], rows)
+    return [Section("Reproduce", listings=listings), Section("Environment", tables=[machine])]

@@ -1,0 +1,110 @@
+"""The time that a fit takes: tables, and a log-log plot."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from reports.document.sections import SavedFigure, Section, save_figures, save_table
+from reports.document.tables import Table
+from reports.folder.design import Design
+from reports.folder.results import Results
+from reports.formatting.labels import number, variable_name
+from reports.plotting.curves import draw_curves, find_abscissa, finish_axes
+from reports.plotting.panels import Spacing, even_chunks, legend_line, panel_grid, set_title
+
+_STATISTICS = ("mean", "sd", "median", "q25", "q75")
+_TEXT = (
+    "These are the times of implementations on one machine, not of methods. Compiled code and "
+    "code in NumPy or SciPy can differ more than two methods do, so compare like with like."
+)
+
+
+def runtime_section(results: Results) -> Section:
+    summary = results.derived("summary")
+    summary = summary.assign(**{f"{s}_ms": 1e3 * summary[f"seconds_{s}"] for s in _STATISTICS})
+    failures, trials = summary["failures"].sum(), summary["trials"].sum()
+    text = f"{_TEXT} Of {trials:,} fits, {failures:,} failed; a failed fit's time counts too."
+    fixed = results.design.fixed_settings()
+    at = f", at {fixed}" if fixed else ""
+    tables = [
+        _table(
+            results,
+            summary,
+            ("runtime", f"Time of a fit in milliseconds, as mean ± standard deviation{at}."),
+            lambda row: f"{number(row['mean_ms'])} ± {number(row['sd_ms'])}",
+        ),
+        _table(
+            results,
+            summary,
+            ("runtime_median", f"Time of a fit in milliseconds, as median [quartiles]{at}."),
+            lambda row: "{} [{}, {}]".format(*(number(row[f"{s}_ms"]) for s in _STATISTICS[2:])),
+        ),
+    ]
+    return Section("Runtime", text, _figures(results, summary), tables)
+
+
+def _table(
+    results: Results,
+    summary: pd.DataFrame,
+    name_and_caption: tuple[str, str],
+    write: Callable[[Any], str],
+) -> Table:
+    design = results.design
+    implementations = _implementations(results)
+    found = {(r["entrant"], r["cell"]): write(r) for r in summary.to_dict("records") if r["trials"]}
+    cells = range(len(design.cells))
+    rows = [
+        [entrant.style.name, implementations[entrant.fitter]]
+        + [found.get((key, cell), "n/a") for cell in cells]
+        for key, entrant in design.entrants.items()
+    ]
+    frame = pd.DataFrame(rows, columns=["Fitter", "Implementation", *_headings(design)])
+    data = summary.assign(implementation=summary["fitter"].map(implementations))
+    columns = [*design.cell_columns, "fitter", *design.option_columns, "implementation"]
+    columns += ["trials", "failures", *(f"{s}_ms" for s in _STATISTICS)]
+    return save_table(frame, results.folder, *name_and_caption, data=data[columns])
+
+
+def _implementations(results: Results) -> dict[str, str]:
+    stated = {f["label"]: f["implementation"] or "not stated" for f in results.manifest["fitters"]}
+    return {label: "compiled, Numba" if text == "Numba" else text for label, text in stated.items()}
+
+
+def _headings(design: Design) -> list[str]:
+    """Sizes say more than the names of cases, where they tell the cells apart."""
+    columns = [column for column in design.swept if column != "case"]
+    if len(design.grouped(columns)) < len(design.cells):
+        columns = design.swept
+    return [", ".join(design.settings(i, columns)) or "Time" for i in range(len(design.cells))]
+
+
+def _figures(results: Results, summary: pd.DataFrame) -> list[SavedFigure]:
+    design = results.design
+    abscissa = find_abscissa(design, 2)
+    if abscissa is None:
+        return []
+    column = abscissa.column
+    rows = summary.rename(columns={"median_ms": "y", "q25_ms": "low", "q75_ms": "high"})
+    rows["x"] = [design.cells[cell][column] for cell in rows["cell"]]
+    implementations = _implementations(results)
+    legend = [
+        legend_line(replace(e.style, name=f"{e.style.name}: {implementations[e.fitter]}"))
+        for e in design.entrants.values()
+    ]
+    caption = f"Median time of a fit against {variable_name(column)}. Bands span the quartiles."
+    figures = []
+    for runs in even_chunks(abscissa.runs, 2):
+        spacing = Spacing(height=2.8, between_columns=0.7, right=0.25)
+        figure, axes = panel_grid((1, len(runs)), spacing, legend=legend)
+        for ax, run in zip(axes[0], runs, strict=True):
+            x = [design.cells[cell][column] for cell in run]
+            own = rows[rows["cell"].isin(run)]
+            ax.set_xscale("log" if min(x) > 0 else "linear")
+            ax.set(yscale="log" if (own["y"] > 0).any() else "linear", ylabel="Time (ms)")
+            draw_curves(ax, design, own)
+            finish_axes(ax, column, x)
+            set_title(ax, [", ".join(design.settings(run[0], abscissa.facets))], 50)
+        figures.append((figure, caption))
+    return save_figures(figures, results.folder, "runtime")

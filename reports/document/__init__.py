@@ -1,0 +1,1 @@
+"""Sections, tables, and the page with its templates. May use `folder` and `formatting`."""

@@ -1,0 +1,1 @@
+"""Reading a results folder, and its format. May use `formatting`."""

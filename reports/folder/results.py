@@ -1,0 +1,72 @@
+"""A results folder, opened for reading."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import pandas as pd
+import pyarrow.parquet as pq
+
+from reports.folder.csv_files import read_csv
+from reports.folder.design import Design
+from reports.folder.manifest import Manifest, ResultsError, read_manifest
+
+
+@dataclass(frozen=True)
+class Results:
+    """The manifest, and the stored files on demand."""
+
+    folder: Path
+    manifest: Manifest
+
+    @cached_property
+    def trials(self) -> pd.DataFrame:
+        """A row a fit."""
+        try:
+            return pd.read_parquet(self.folder / "trials.parquet")
+        except (OSError, ValueError):
+            raise ResultsError(
+                f"{self.folder} has no readable trials.parquet. "
+                "Repeat the `run` command that made the folder: it goes on where it stopped."
+            ) from None
+
+    @cached_property
+    def design(self) -> Design:
+        """The trials, with their cells and entrants."""
+        if self.trials.empty:
+            raise ResultsError(
+                f"{self.folder} holds no fits yet. Repeat the `run` command that made the folder."
+            )
+        return Design(self.trials, self.manifest)
+
+    def derived(self, name: str) -> pd.DataFrame:
+        """A table that the analysis stored, such as "summary"."""
+        try:
+            return read_csv(self.folder / f"{name}.csv")
+        except (OSError, ValueError):
+            raise ResultsError(
+                f"{self.folder} has no readable {name}.csv. The `report` command makes it again."
+            ) from None
+
+    @property
+    def config_text(self) -> str:
+        return (self.folder / "config.yaml").read_text(encoding="utf-8")
+
+
+def open_results(folder: Path) -> Results:
+    return Results(folder, read_manifest(folder))
+
+
+def open_finished(folder: Path) -> Results:
+    results = open_results(folder)
+    remedy = f"with: {results.manifest.get('command', 'the command that made it')}"
+    if not results.manifest.get("complete"):
+        raise ResultsError(f"The run in {folder} has not finished. Wait, or resume it {remedy}")
+    if results.manifest["kind"] not in ("study", "paper"):
+        try:
+            pq.read_metadata(folder / "trials.parquet")
+        except (OSError, ValueError):
+            raise ResultsError(
+                f"{folder} has no readable trials.parquet. Write it again {remedy}"
+            ) from None
+    return results

@@ -1,0 +1,1 @@
+"""Panels, curves and ellipsoids on matplotlib axes. May use `folder` and `formatting`."""

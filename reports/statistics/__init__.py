@@ -1,0 +1,1 @@
+"""Summaries, intervals, paired tests, the leaderboard and the bound. They draw nothing."""

@@ -1,0 +1,29 @@
+"""From a folder's trials to its derived tables."""
+
+from pathlib import Path
+
+from reports.folder.csv_files import write_csv
+from reports.folder.results import open_results
+from reports.statistics.bound import centre_bounds
+from reports.statistics.leaderboard import rank_entrants
+from reports.statistics.paired import compare_pairs, pool_pairs
+from reports.statistics.summary import summarise, summarise_bands
+
+
+def analyse(folder: Path) -> None:
+    """Write summary.csv, and the other tables that this kind of experiment's report needs."""
+    results = open_results(folder)
+    manifest = results.manifest
+    if manifest["kind"] == "study":
+        return
+    tables = {"summary": summarise(results.design)}
+    if manifest["kind"] == "sweep":
+        tables["pairs"] = compare_pairs(results.design)
+        tables["pairs_pooled"] = pool_pairs(tables["pairs"])
+        tables["leaderboard"] = rank_entrants(tables["summary"], tables["pairs_pooled"])
+        if manifest["report"].get("bound"):
+            tables["bounds"] = centre_bounds(results)
+    if any(manifest["drawn"].values()):
+        tables["bands"] = summarise_bands(results.design, manifest["drawn"])
+    for name, table in tables.items():
+        write_csv(table, folder / f"{name}.csv")

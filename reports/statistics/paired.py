@@ -1,0 +1,115 @@
+"""Two fitters on the same trials: who wins how often, and whether chance could explain it."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import special
+
+from fitters.arrays import Array
+from reports.folder.design import Design
+from reports.formatting.labels import MEASURES
+
+SIGNIFICANCE = 0.05
+# Errors this close differ by rounding alone. Simulated ellipsoids have a size near 1.
+ABSOLUTE_TIE = 1e-9
+RELATIVE_TIE = 1e-6
+
+_COUNTS = ["wins", "ties", "losses"]
+
+
+class Duel(NamedTuple):
+    """Counts of trials, from the first fitter's side."""
+
+    wins: int
+    ties: int
+    losses: int
+
+    @property
+    def win_rate(self) -> float:
+        """A tie is half a win."""
+        return (self.wins + self.ties / 2) / sum(self) if sum(self) else math.nan
+
+    @property
+    def p_value(self) -> float:
+        return sign_test(self.wins, self.losses)
+
+
+def duel(errors: ArrayLike, opponent: ArrayLike) -> Duel:
+    """Compare trial by trial. A failure (inf) loses to any fit; a trial with NaN is left out."""
+    return _tally(_outcomes(np.asarray(errors, float), np.asarray(opponent, float)))
+
+
+def sign_test(wins: int, losses: int) -> float:
+    """The exact two-sided p-value for a fair coin."""
+    if wins == losses:
+        return 1.0
+    return min(1.0, 2 * float(special.betainc(max(wins, losses), min(wins, losses) + 1, 0.5)))
+
+
+def holm(p_values: ArrayLike) -> Array:
+    """Holm's adjusted p-values, which hold the chance of any false finding in the family."""
+    raw = np.asarray(p_values, dtype=np.float64)
+    order = np.argsort(raw)
+    adjusted = np.empty_like(raw)
+    adjusted[order] = np.maximum.accumulate(raw[order] * np.arange(len(raw), 0, -1))
+    return np.minimum(adjusted, 1)
+
+
+def compare_pairs(design: Design) -> pd.DataFrame:
+    """A row for each cell, measure and pair. The measure "both" joins offset and shape."""
+    rows = [
+        (cell, measure, first, second, *counts)
+        for cell, fits in design.fits.groupby("cell")
+        for measure, first, second, counts in _duels(fits, list(design.entrants))
+        if sum(counts)
+    ]
+    pairs = pd.DataFrame(rows, columns=["cell", "measure", "entrant", "opponent", *_COUNTS])
+    cells = pd.DataFrame(
+        [design.cells[cell] for cell in pairs["cell"]], columns=design.cell_columns
+    )
+    return cells.join(_tested(pairs))
+
+
+def pool_pairs(pairs: pd.DataFrame) -> pd.DataFrame:
+    """A row for each measure and pair, over all the cells in which both apply."""
+    groups = pairs.groupby(["measure", "entrant", "opponent"], sort=False, as_index=False)
+    return _tested(groups[_COUNTS].sum())
+
+
+def _tested(pairs: pd.DataFrame) -> pd.DataFrame:
+    """The whole table is one family of tests."""
+    duels = [Duel(*counts) for counts in pairs[_COUNTS].to_numpy().tolist()]
+    p_values = [counts.p_value for counts in duels]
+    adjusted = holm(p_values)
+    return pairs.assign(
+        win_rate=[counts.win_rate for counts in duels],
+        p_value=p_values,
+        p_adjusted=adjusted,
+        significant=adjusted < SIGNIFICANCE,
+    )
+
+
+def _duels(fits: pd.DataFrame, entrants: list[str]) -> Iterator[tuple[str, str, str, Duel]]:
+    wide = (fits.pivot(index="trial", columns="entrant", values=f"{m}_error") for m in MEASURES)
+    errors = [table.reindex(columns=entrants).to_numpy(float) for table in wide]
+    for i, j in itertools.combinations(range(len(entrants)), 2):
+        offset, shape = (_outcomes(table[:, i], table[:, j]) for table in errors)
+        # A trial's two errors are dependent, so together they count once: a split is a tie.
+        for measure, outcomes in {"offset": offset, "shape": shape, "both": offset + shape}.items():
+            yield measure, entrants[i], entrants[j], _tally(outcomes)
+
+
+def _outcomes(errors: Array, opponent: Array) -> Array:
+    """1 for a win, 0 for a tie, -1 for a loss, and NaN where either has no result."""
+    lead = errors * (1 + RELATIVE_TIE) + ABSOLUTE_TIE < opponent
+    trail = opponent * (1 + RELATIVE_TIE) + ABSOLUTE_TIE < errors
+    return np.where(np.isnan(errors) | np.isnan(opponent), np.nan, lead.astype(float) - trail)
+
+
+def _tally(outcomes: Array) -> Duel:
+    return Duel(int((outcomes > 0).sum()), int((outcomes == 0).sum()), int((outcomes < 0).sum()))

@@ -1,0 +1,126 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import fitters
+from benchmarks.tools import validation
+from benchmarks.userdata.advice import compare, usual_methods
+from benchmarks.userdata.advice.plausible_truths import plausible_worlds
+from benchmarks.userdata.advice.ranking import Trials, rank
+from benchmarks.userdata.assessment import Method
+from simulation import Scenario, simulate
+
+LONG = simulate(Scenario(n=100, axis_ratio=5, noise=0.002), seed=1)
+
+
+def methods(*names):
+    return {name: Method(name) for name in names}
+
+
+def test_every_fitter_is_run_and_hes_loses_on_a_long_ellipsoid(command, saved):
+    record = command("compare", saved(LONG.points), "--json", "--trials", 20).record
+    assert {"ctef", "sod", "fc", "book", "taubin", "hes", "cadmm"} <= record["fits"].keys()
+    assert record["ranking"][-1]["name"] == "hes"
+    assert "hes" not in record["simulation"]["truths_from"]
+    assert record["recommended"] == record["ranking"][0]["name"]
+    assert record["disagreement"]["hes"]["sod"] > 10 * record["disagreement"]["book"]["sod"]
+    assert record["simulation"]["n_points"] == 100
+    assert record["simulation"]["noise"] == pytest.approx(LONG.sigma, rel=0.2)
+
+
+def test_adapters_to_other_packages_are_left_out():
+    assert not [name for name in usual_methods(2) if name.startswith(("opencv", "skimage"))]
+    assert "ctef_authors" not in usual_methods(3)
+
+
+def test_text_and_plot(command, saved, tmp_path):
+    arguments = "compare", saved(LONG.points), "--methods", "hes,sod", "--trials", 20
+    text = command(*arguments, "--plot", tmp_path / "all.png").text
+    assert "Use --method sod" in text
+    assert "Greatest between hes and sod" in text
+    assert (tmp_path / "all.png").read_bytes().startswith(b"\x89PNG")
+    assert command(*arguments).text == text
+
+
+def test_a_failing_plugin_is_reported_and_not_ranked(command, saved, plugin):
+    arguments = "--plugin", plugin("1 / 0"), "--methods", "mine,sod,hes", "--trials", 20, "--json"
+    record = command("compare", saved(LONG.points), *arguments).record
+    assert "ZeroDivisionError" in record["failures"]["mine"]["message"]
+    assert [standing["name"] for standing in record["ranking"]] == ["sod", "hes"]
+
+
+def test_a_subspace_is_reported_in_the_file_s_coordinates(command, saved):
+    flat = simulate(Scenario(p=2, n=80, noise=0.002), seed=1)
+    plane = np.array([[0.6, 0.0, 0.8], [0.0, 1.0, 0.0]])
+    arguments = "--dimension", 2, "--methods", "sod,book", "--trials", 20, "--json"
+    record = command("compare", saved(flat.points @ plane), *arguments).record
+    assert_allclose(record["fits"]["sod"]["center"], flat.truth.center @ plane, atol=0.01)
+
+
+@pytest.mark.parametrize("noise", [0, 0.001])
+def test_easy_points_cannot_tell_the_fitters_apart(noise):
+    points = simulate(Scenario(n=200, axis_ratio=1.2, noise=noise), seed=1).points
+    assert (
+        compare(points, methods("sod", "hes", "taubin"), trials=30).verdict == "indistinguishable"
+    )
+
+
+def test_no_advice_without_grounds():
+    cloud = np.random.default_rng(0).standard_normal((200, 3))
+    assert compare(cloud, methods("sod", "hes")).verdict == "not_ellipsoid"
+    assert compare(LONG.points[:9], methods("sod", "hes")).verdict == "too_few_points"
+
+
+def test_a_fitter_that_is_right_only_about_its_own_fit_does_not_win():
+    points = simulate(Scenario(n=30), seed=1).points
+    remembered = fitters.fit(points, "taubin")
+
+    class Stubborn(Method):
+        def fit(self, points):
+            return remembered
+
+    entrants = {"stubborn": Stubborn("sod"), **methods("taubin", "book")}
+    standings = {s.name: s for s in compare(points, entrants, trials=90).standings}
+    # Around its own fit, unmoved, its error would be zero.
+    assert standings["stubborn"].error > 0.6 * standings["book"].error
+
+
+def test_trials_around_a_fitter_s_own_fit_do_not_count_for_it():
+    suppliers = ["vain", "sound", "third"] * 20
+    errors = np.array([[1e-3 if name == "vain" else 2.0, 1.0, 1.5] for name in suppliers])
+    standings = rank(Trials(["vain", "sound", "third"], suppliers, errors, errors, errors))
+    assert [standing.name for standing in standings] == ["sound", "third", "vain"]
+
+
+def test_failures_count_against_a_fitter():
+    errors = np.tile([0.9, 1.0], (40, 1))
+    errors[::4, 0] = np.inf
+    first, second = rank(Trials(["flaky", "steady"], [""] * 40, errors, errors, errors))
+    assert (first.name, second.failure_rate, second.error_90) == ("steady", 0.25, np.inf)
+
+
+def test_truths_vary_as_much_as_fits_do():
+    rng = np.random.default_rng(0)
+    # Taubin's fit is efficient on a nearly round ellipsoid with little noise.
+    points = simulate(Scenario(n=100, tau=2, axis_ratio=1.5, noise=0.002), seed=1).points
+    (world,) = plausible_worlds(points, {"taubin": fitters.fit(points, "taubin")})
+    draws = [world.draw(rng) for _ in range(300)]
+
+    def numbers(ellipsoid):
+        return np.append(ellipsoid.center, ellipsoid.semi_axes)
+
+    moved = [numbers(truth) for truth, _ in draws]
+    missed = [numbers(fitters.fit(points, "taubin")) - numbers(truth) for truth, points in draws]
+    assert_allclose(np.std(moved, axis=0), np.std(missed, axis=0), rtol=0.2)
+
+
+@pytest.mark.parametrize("table", ["advice", "intervals"])
+def test_validation_prints_a_repeatable_table(monkeypatch, capsys, table):
+    monkeypatch.setattr(validation, "SCENARIOS", {"Easy": Scenario(n=40, noise=0.001)})
+    monkeypatch.setattr(validation, "usual_methods", lambda p: methods("sod", "hes"))
+    outputs = []
+    for _ in range(2):
+        validation.main([table, "--sets", "2", "--trials", "20", "--method", "sod", "--seed", "1"])
+        outputs.append(capsys.readouterr().out)
+    assert outputs[0] == outputs[1]
+    assert outputs[0].splitlines()[2].startswith("| Easy | 100% |")

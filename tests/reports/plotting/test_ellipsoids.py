@@ -1,0 +1,57 @@
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+
+from fitters import Ellipsoid
+from reports.plotting.ellipsoids import (
+    Outline,
+    camera_view,
+    draw_scene,
+    scene_figure,
+    shadow,
+    wire_frame,
+)
+
+
+def random_ellipsoid(p, k=None):
+    rng = np.random.default_rng(p)
+    return Ellipsoid(rng.normal(size=p), rng.normal(size=(p, k or p)))
+
+
+@pytest.mark.parametrize(("p", "k"), [(2, 2), (3, 3), (3, 2), (3, 1), (6, 6)])
+def test_a_shadow_reaches_as_far_as_the_ellipsoid_in_every_direction(p, k):
+    ellipsoid, rng = random_ellipsoid(p, k), np.random.default_rng(0)
+    view = np.linalg.qr(rng.normal(size=(p, 2)))[0]
+    edge = shadow(ellipsoid, view) - ellipsoid.center @ view
+    directions = rng.normal(size=(20, 2))
+    support = np.linalg.norm(directions @ view.T @ ellipsoid.shape_matrix, axis=1)
+    np.testing.assert_allclose((edge @ directions.T).max(axis=0), support, rtol=1e-3)
+
+
+@pytest.mark.parametrize("p", [2, 3])
+def test_the_wire_frame_lies_on_the_surface(p):
+    ellipsoid = random_ellipsoid(p)
+    centred = np.vstack(wire_frame(ellipsoid)) - ellipsoid.center
+    radii = np.linalg.norm(np.linalg.solve(ellipsoid.shape_matrix, centred.T), axis=0)
+    np.testing.assert_allclose(radii, 1)
+
+
+def test_the_camera_does_not_distort():
+    np.testing.assert_allclose(camera_view().T @ camera_view(), np.eye(2), atol=1e-15)
+
+
+@pytest.mark.parametrize(("p", "panels"), [(2, 1), (3, 4), (10, 6)])
+def test_a_scene_has_the_points_in_every_panel(p, panels):
+    points = np.random.default_rng(0).normal(size=(30, p))
+    figure = scene_figure(points, [Outline(random_ellipsoid(p), label="_fit")])
+    assert [len(ax.collections[-1].get_offsets()) for ax in figure.axes] == [30] * panels
+    assert figure.legends[0].get_texts()[0].get_text().endswith("_fit")
+
+
+def test_a_scene_draws_on_three_dimensional_axes():
+    ellipsoid, ax = random_ellipsoid(3), Figure().add_subplot(projection="3d")
+    draw_scene(ax, np.eye(3), [Outline(ellipsoid)])
+    ax.figure.draw_without_rendering()
+    drawn = np.array(ax.lines[0].get_data_3d())
+    middle = (np.nanmin(drawn, axis=1) + np.nanmax(drawn, axis=1)) / 2
+    np.testing.assert_allclose(middle, ellipsoid.center, atol=1e-9)
