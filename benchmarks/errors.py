@@ -1,5 +1,9 @@
-"""The error that ends a command with a short message instead of a traceback."""
+"""The errors that end a command with a short message instead of a traceback."""
 
 
 class UsageError(ValueError):
     """A user's mistake. The message gives the cause and the remedy; the exit status is 2."""
+
+
+class NoFitError(Exception):
+    """A command needed an ellipsoid, and the fitter gave none. The exit status is 1."""

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fitters.arrays import Array
-from fitters.errors import EllipsoidError, OptionError, PointsError
+from fitters.errors import EllipsoidError, PointsError
 from fitters.geometry import nearest, planar, quadric, records, surface
 from fitters.options import COUNT, POSITIVE
 from fitters.points import as_float_array
@@ -141,8 +141,7 @@ class Ellipsoid:
 
         For k < p it has rank k, and drops whatever lies off the ellipsoid's plane.
         """
-        if not POSITIVE.accepts(radius):
-            raise OptionError(f"radius must be {POSITIVE.expected}, not {radius!r}.")
+        POSITIVE.check("radius", radius)
         matrix = (self._directions * (radius / self._semi_axes)) @ self._directions.T
         return 0.5 * (matrix + matrix.T)
 
@@ -152,8 +151,7 @@ class Ellipsoid:
 
     def surface_points(self, count: int, *, seed: int | np.random.Generator | None = 0) -> Array:
         """Random points, count × p, uniform by area. The same seed gives the same points."""
-        if not COUNT.accepts(count):
-            raise OptionError(f"count must be {COUNT.expected}, not {count!r}.")
+        COUNT.check("count", count)
         local = surface.uniform_on_surface(self._semi_axes, int(count), np.random.default_rng(seed))
         return local @ self._directions.T + self._center
 

@@ -51,6 +51,11 @@ class Fitter:
         }
 
     @property
+    def required(self) -> list[str]:
+        """The options that have no default."""
+        return [key for key, default in self.defaults.items() if default is inspect.Parameter.empty]
+
+    @property
     def installed(self) -> bool:
         """Whether what it needs is there. Imports nothing."""
         return self.requires is None or find_spec(self.requires) is not None
@@ -71,12 +76,8 @@ class Fitter:
                 raise OptionError(
                     f"Fitter '{self.name}' has no option '{key}'. {suggestion(key, self.defaults)}"
                 )
-            rule = self.rules.get(key)
-            if rule is not None and not rule.accepts(value):
-                raise OptionError(
-                    f"Option '{key}' of fitter '{self.name}' must be {rule.expected}, "
-                    f"not {value!r}."
-                )
+            if key in self.rules:
+                self.rules[key].check(f"Option '{key}' of fitter '{self.name}'", value)
 
     def fit(self, points: ArrayLike, options: Mapping[str, Any]) -> Ellipsoid:
         self.check_options(options)

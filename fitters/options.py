@@ -1,4 +1,4 @@
-"""Rules for the values of fitters' options."""
+"""Rules for the values of options, settings and flags."""
 
 import math
 from collections.abc import Callable
@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+
+from fitters.errors import OptionError
 
 
 @dataclass(frozen=True, slots=True)
@@ -15,12 +17,29 @@ class Rule:
     accepts: Callable[[Any], bool]
     expected: str
 
+    def check(self, name: str, value: Any) -> None:
+        if not self.accepts(value):
+            raise OptionError(f"{name} must be {self.expected}, not {value!r}.")
+
 
 _NUMBER_TYPES = (float, int, np.floating, np.integer)
 
 
 def is_number(value: object) -> bool:
     return isinstance(value, _NUMBER_TYPES) and not isinstance(value, bool)
+
+
+def between(lowest: float, highest: float = math.inf, *, whole: bool = False) -> Rule:
+    """Finite numbers within these limits, which are included."""
+
+    def accepts(value: Any) -> bool:
+        within = is_number(value) and lowest <= value <= highest and abs(value) < math.inf
+        return within and not (whole and value % 1)
+
+    low, high = (f"{end:,.10g}".replace("e-0", "e-") for end in (lowest, highest))
+    # A limit that only keeps a number within 64 bits is not worth stating.
+    limits = f"from {low} to {high}" if highest < 2**53 else f"of at least {low}"
+    return Rule(accepts, f"{'a whole number' if whole else 'a number'} {limits}")
 
 
 def one_of(*choices: str) -> Rule:
@@ -38,7 +57,4 @@ def either(first: Rule, second: Rule) -> Rule:
 
 
 POSITIVE = Rule(lambda value: is_number(value) and 0 < value < math.inf, "a positive number")
-COUNT = Rule(
-    lambda value: is_number(value) and 1 <= value < 2**62 and value == int(value),
-    "a whole number, at least 1",
-)
+COUNT = between(1, 2**62, whole=True)

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fitters.arrays import Array
-from fitters.errors import OptionError, PointsError
+from fitters.errors import PointsError
 from fitters.options import POSITIVE
 from fitters.points import as_float_array
 from fitters.registry import fit
@@ -25,8 +25,7 @@ def polar_transform(
     ``values`` has a row for each time and a column for each series. In long form it is one
     column, and ``series`` labels each row. NaN marks a missing value, which gives no point.
     """
-    if not POSITIVE.accepts(period):
-        raise OptionError(f"period must be {POSITIVE.expected}, not {period!r}.")
+    POSITIVE.check("period", period)
     moments, levels, labels = _long_form(times, values, series)
     return polar_points(moments, scaled_levels(levels, labels), period)
 

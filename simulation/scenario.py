@@ -6,7 +6,7 @@ from typing import Any
 
 from fitters.algebraic.frame import MAX_AXIS_RATIO
 from fitters.errors import suggestion
-from fitters.options import is_number
+from fitters.options import between
 from fitters.points import MAX_DIMENSION
 from simulation.noise import NOISE_KINDS
 
@@ -59,11 +59,5 @@ class Scenario:
     def _settle(self, name: str, kind: type, lowest: float, highest: float = math.inf) -> None:
         """Check a number, and give it one type so that 3 and 3.0 are the same cell."""
         value = getattr(self, name)
-        in_range = is_number(value) and math.isfinite(value) and lowest <= value <= highest
-        if not in_range or kind(value) != value:
-            noun = "a whole number" if kind is int else "a number"
-            limits = f"from {lowest:g} to {highest:g}"
-            if highest == math.inf:
-                limits = f"of at least {lowest:g}"
-            raise ValueError(f"{name} must be {noun} {limits}, not {value!r}.")
+        between(lowest, highest, whole=kind is int).check(name, value)
         object.__setattr__(self, name, kind(value) + 0)  # adding 0 turns -0.0 into 0.0

@@ -1,15 +1,32 @@
-"""Argument types that several commands share."""
+"""Argument types that several commands share. They import the library only when they are used."""
 
 import argparse
 import math
 from collections.abc import Callable
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from fitters.options import Rule
 
 
 def whole_number(lowest: int, highest: float = math.inf) -> Callable[[str], int]:
     def convert(text: str) -> int:
-        if not (text.isdecimal() and lowest <= int(text) <= highest):
-            limits = f"from {lowest} to {highest}" if highest < 2**32 else f"of at least {lowest}"
-            raise argparse.ArgumentTypeError(f"must be a whole number {limits}, not {text!r}")
-        return int(text)
+        from fitters.options import between
+
+        return _converted(text, int, between(lowest, highest, whole=True))
 
     return convert
+
+
+def positive_number(text: str) -> float:
+    from fitters.options import POSITIVE
+
+    return _converted(text, float, POSITIVE)
+
+
+def _converted(text: str, kind: Callable[[str], Any], rule: "Rule") -> Any:
+    with suppress(ValueError):
+        if rule.accepts(value := kind(text)):
+            return value
+    raise argparse.ArgumentTypeError(f"must be {rule.expected}, not {text!r}")

@@ -6,7 +6,7 @@ from contextlib import redirect_stdout
 from typing import TYPE_CHECKING
 
 from benchmarks.cli.arguments import whole_number
-from benchmarks.cli.point_arguments import in_subspace, point_parser, read_file
+from benchmarks.cli.point_arguments import chosen_subspace, point_parser, read_file
 from benchmarks.errors import UsageError
 
 if TYPE_CHECKING:
@@ -43,11 +43,11 @@ def main(arguments: list[str]) -> int:
 
 def _compare(given: argparse.Namespace) -> "CompareOutput":
     from benchmarks.plugins import load_plugins
-    from benchmarks.userdata.advice import compare, usual_methods
-    from benchmarks.userdata.assessment import Method
+    from benchmarks.plugins.entrant import Entrant
+    from benchmarks.userdata.advice.comparison import compare, usual_entrants
     from benchmarks.userdata.output.compare import CompareOutput
-    from fitters import Ellipsoid
-    from fitters.registry import DEFAULT_METHOD, lookup
+    from fitters import Ellipsoid, fit_subspace
+    from fitters.registry import lookup
     from fitters.subspace import principal_components
 
     load_plugins(given.plugin)
@@ -56,14 +56,14 @@ def _compare(given: argparse.Namespace) -> "CompareOutput":
         raise UsageError("--methods needs two or more fitters, as in --methods ctef,hes.")
     file = read_file(given)
     points, components = file.points, []
-    pilot = in_subspace(Method(DEFAULT_METHOD), given, points.shape[1])
-    if pilot.dimension:
+    if subspace := chosen_subspace(given, points.shape[1]):
         # One subspace for all, or the fitters would be solving different problems.
-        components = list(pilot.fit(points).diagnostics["components"])
+        pilot = fit_subspace(points, subspace.dimension, components=subspace.components)
+        components = list(pilot.diagnostics["components"])
         principal = principal_components(points)
         points = principal.scores(points, components)
-    methods = {name: Method(name) for name in names} or usual_methods(points.shape[1])
-    comparison = compare(points, methods, trials=given.trials, seed=given.seed)
+    entrants = list(map(Entrant.named, dict.fromkeys(names))) or usual_entrants(points.shape[1])
+    comparison = compare(points, entrants, trials=given.trials, seed=given.seed)
     fits = comparison.fits
     if components:
         basis = principal.directions[:, components]

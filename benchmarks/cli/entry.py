@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from importlib import import_module
 
-from benchmarks.errors import UsageError
+from benchmarks.errors import NoFitError, UsageError
 from reports.folder.manifest import ResultsError
 from reports.formatting.columns import aligned
 
@@ -97,7 +97,7 @@ def _exit_status(error: Exception) -> int | None:
     """The status for an error that is not our bug, or None."""
     from fitters.errors import FitError, OptionError, PointsError
 
-    if isinstance(error, FitError):
+    if isinstance(error, FitError | NoFitError):
         return FAILED
     if isinstance(error, UsageError | OptionError | PointsError | ResultsError | OSError):
         return BAD_USAGE

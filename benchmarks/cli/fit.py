@@ -1,20 +1,14 @@
 """``fit``: an ellipsoid for the points in a file, with how far to trust it."""
 
 import argparse
-import inspect
 import json
 import sys
 from contextlib import redirect_stdout, suppress
 from difflib import get_close_matches
 from typing import Any
 
-from benchmarks.cli.arguments import whole_number
-from benchmarks.cli.point_arguments import (
-    in_subspace,
-    point_parser,
-    positive_number,
-    read_file,
-)
+from benchmarks.cli.arguments import positive_number, whole_number
+from benchmarks.cli.point_arguments import chosen_subspace, point_parser, read_file
 from benchmarks.errors import UsageError
 
 _WORDS = {"True": True, "False": False, "None": None}
@@ -25,7 +19,8 @@ def main(arguments: list[str]) -> int:
     given, rest = parser.parse_known_args(_flags_as_settings(arguments, parser))
 
     from benchmarks.plugins import load_plugins
-    from benchmarks.userdata.assessment import Method, assess
+    from benchmarks.plugins.entrant import Entrant
+    from benchmarks.userdata.assessment.assess import assess
     from benchmarks.userdata.assessment.bootstrap import FEWEST_REPLICATES
     from benchmarks.userdata.output import writing
     from benchmarks.userdata.output.fit import FitOutput
@@ -38,13 +33,14 @@ def main(arguments: list[str]) -> int:
         fitter = lookup(given.method or DEFAULT_METHOD)
         options = dict(map(_setting, [*given.option, *rest]))
         fitter.check_options(options)
-        for key, default in fitter.defaults.items():
-            if default is inspect.Parameter.empty and key not in options:
+        for key in fitter.required:
+            if key not in options:
                 raise UsageError(f"Fitter '{fitter.name}' needs a value: add {key}=VALUE.")
         file = read_file(given)
-        method = in_subspace(Method(fitter.name, options), given, file.points.shape[1])
-        assessment = assess(file.points, method, replicates=given.bootstrap, seed=given.seed)
-    output = FitOutput(file, method, assessment, given.field_strength)
+        subspace = chosen_subspace(given, file.points.shape[1])
+        entrant = Entrant.named(fitter.name, options, subspace)
+        assessment = assess(file.points, entrant, replicates=given.bootstrap, seed=given.seed)
+    output = FitOutput(file, entrant, assessment, given.field_strength)
     if given.json:
         writing.show_json(output.record())
     else:

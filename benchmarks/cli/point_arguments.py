@@ -1,7 +1,6 @@
 """The flags that `fit` and `compare` share. Light, so that --help answers at once."""
 
 import argparse
-import math
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -9,7 +8,7 @@ from benchmarks.cli.arguments import whole_number
 from benchmarks.errors import UsageError
 
 if TYPE_CHECKING:
-    from benchmarks.userdata.assessment import Method
+    from benchmarks.plugins.entrant import Subspace
     from benchmarks.userdata.reading import PointFile
 
 _DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
@@ -57,9 +56,9 @@ def read_file(arguments: argparse.Namespace) -> "PointFile":
     return read_points(arguments.file, options)
 
 
-def in_subspace(method: "Method", arguments: argparse.Namespace, p: int) -> "Method":
-    """The method with --dimension and --components, which count from 1 on the command line."""
-    from dataclasses import replace
+def chosen_subspace(arguments: argparse.Namespace, p: int) -> "Subspace | None":
+    """From --dimension and --components, which count from 1 on the command line."""
+    from benchmarks.plugins.entrant import Subspace
 
     dimension, components = arguments.dimension, arguments.components
     if components == "search" and dimension is None:
@@ -71,17 +70,7 @@ def in_subspace(method: "Method", arguments: argparse.Namespace, p: int) -> "Met
                 f"--components must be {dimension} different numbers from 1 to {p}, as in 1,3."
             )
         components = tuple(component - 1 for component in components)
-    return replace(method, dimension=dimension, components=components)
-
-
-def positive_number(text: str) -> float:
-    try:
-        value = float(text)
-    except ValueError:
-        value = math.nan
-    if not 0 < value < math.inf:
-        raise argparse.ArgumentTypeError(f"must be a positive number such as 48.5, not {text!r}")
-    return value
+    return Subspace(dimension, components) if dimension else None
 
 
 def _components(text: str) -> str | tuple[int, ...]:

@@ -5,13 +5,13 @@ import secrets
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from benchmarks.errors import UsageError
+from benchmarks.cli.arguments import whole_number
 from reports.formatting.columns import aligned
 
 if TYPE_CHECKING:
     from benchmarks.harness.engine.reopen import Reopened
     from benchmarks.harness.engine.verify import Verification
-    from benchmarks.harness.workers.jobs import Outcome
+    from benchmarks.plugins.outcome import Outcome
 
 
 def main(arguments: list[str]) -> int:
@@ -21,13 +21,15 @@ def main(arguments: list[str]) -> int:
         "This runs the plugin files that the folder's config names. It changes nothing.",
     )
     parser.add_argument("folder", type=Path, metavar="DIR", help="the folder that `run` printed")
-    parser.add_argument("--trials", type=int, default=50, help="in each cell (default 50)")
-    parser.add_argument("--seed", type=int, help="picks the sample (default: a new one each time)")
+    parser.add_argument(
+        "--trials", type=whole_number(1), default=50, help="in each cell (default 50)"
+    )
+    parser.add_argument(
+        "--seed", type=whole_number(0), help="picks the sample (default: a new one each time)"
+    )
     parser.add_argument("--n-jobs", type=int, default=-1, help="workers (default: every core)")
     given = parser.parse_args(arguments)
     seed = secrets.randbelow(10**6) if given.seed is None else given.seed
-    if given.trials < 1 or seed < 0:
-        raise UsageError("--trials must be at least 1, and --seed at least 0.")
 
     from benchmarks.harness.engine.reopen import reopen
     from benchmarks.harness.engine.verify import verify

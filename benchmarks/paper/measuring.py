@@ -29,14 +29,12 @@ class Cell(NamedTuple):
 def observations(results: Results) -> pd.DataFrame:
     """A sweep's fits or a study's measures in one shape.
 
-    The columns are measure, subject, variant, cell, replicate and value, and a sweep's variables.
+    The columns are measure, subject, entrant, cell, replicate and value, and a sweep's variables.
     """
     if results.manifest["kind"] == "study":
         measures = pd.read_parquet(results.folder / "study" / "measures.parquet")
-        return measures.assign(variant=measures["subject"], cell=0)
-    fits = results.design.fits.rename(
-        columns={"fitter": "subject", "entrant": "variant", "trial": "replicate"}
-    )
+        return measures.assign(entrant=measures["subject"], cell=0)
+    fits = results.design.fits.rename(columns={"fitter": "subject", "trial": "replicate"})
     measured = ["offset_error", "shape_error", "seconds", "at_bound"]
     fits = fits.drop(columns="status").astype(dict.fromkeys(measured, float))
     return fits.melt(fits.columns.difference(measured).tolist(), measured, "measure")
@@ -72,7 +70,7 @@ def _cells(criterion: Criterion, rows: pd.DataFrame) -> list[Cell] | None:
 
     cells = []
     for _, cell in rows[rows["subject"].isin(subjects | rivals)].groupby(["measure", "cell"]):
-        table = cell.pivot(index=["subject", "variant"], columns="replicate", values="value")
+        table = cell.pivot(index=["subject", "entrant"], columns="replicate", values="value")
         table = table.dropna(axis="columns")
         if table.empty:
             return None

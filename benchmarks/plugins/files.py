@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from benchmarks.errors import UsageError
-from benchmarks.plugins.sources import Source, locate, source_closure
+from benchmarks.plugins.sources import SourceFile, locate, source_closure
 from fitters import registry
 from fitters.fitter import Fitter
 
@@ -27,7 +27,7 @@ OUR_PACKAGES = ("benchmarks", "fitters", "reports", "simulation")
 class PluginFile:
     path: Path
     module: str
-    sources: Mapping[str, Source]
+    sources: Mapping[str, SourceFile]
 
     @classmethod
     def read(cls, given: Path) -> Self:
@@ -78,7 +78,7 @@ def _is_not_ours(module: str) -> bool:
 class _Importer(MetaPathFinder, SourceLoader):  # type: ignore[misc]
     """Imports modules from the bytes that were read, whatever is on this machine's disk."""
 
-    def __init__(self, sources: Mapping[str, Source]) -> None:
+    def __init__(self, sources: Mapping[str, SourceFile]) -> None:
         self._sources = sources
         self._contents = {str(source.path): source.content for source in sources.values()}
 

@@ -5,12 +5,10 @@ from collections.abc import Callable, Iterator, Mapping
 from functools import lru_cache
 from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
-from typing import Any, NamedTuple
-
-from benchmarks.plugins.digest import digest
+from typing import NamedTuple
 
 
-class Source(NamedTuple):
+class SourceFile(NamedTuple):
     path: Path
     content: bytes
 
@@ -25,16 +23,16 @@ class Source(NamedTuple):
 
 def source_closure(
     name: str, path: Path, root: Path, follow: Callable[[str], bool]
-) -> dict[str, Source]:
+) -> dict[str, SourceFile]:
     """A module and those under ``root`` that it imports, at any depth, if ``follow`` agrees."""
-    sources = {name: Source(path, path.read_bytes())}
+    sources = {name: SourceFile(path, path.read_bytes())}
     waiting = [name]
     while waiting:
         importer = waiting.pop()
         for imported in _imports(importer, sources[importer], root):
             found = locate(imported, root) if imported not in sources else None
             if found is not None and found != path and follow(imported):
-                sources[imported] = Source(found, found.read_bytes())
+                sources[imported] = SourceFile(found, found.read_bytes())
                 waiting.append(imported)
     return sources
 
@@ -48,27 +46,17 @@ def locate(module: str, root: Path) -> Path | None:
     return next((candidate for candidate in candidates if candidate.is_file()), None)
 
 
-def data_files(sources: Mapping[str, Source]) -> dict[str, Source]:
+def data_files(sources: Mapping[str, SourceFile]) -> dict[str, SourceFile]:
     """Files beside the modules that their code names, such as trained coefficients."""
     return {
-        f"{name}/{path.name}": Source(path, path.read_bytes())
+        f"{name}/{path.name}": SourceFile(path, path.read_bytes())
         for name, source in sources.items()
         for path in source.path.parent.glob("*.*")
         if path.suffix != ".py" and path.is_file() and path.name.encode() in source.content
     }
 
 
-def fingerprint(sources: Mapping[str, Source], fitter: str = "") -> str:
-    """Follows the code but not its comments, its place, or other fitters defined beside it."""
-    return digest(
-        sorted(
-            _essence(source.content, fitter) if source.is_python else digest(source.content)
-            for source in sources.values()
-        )
-    )
-
-
-def _imports(name: str, source: Source, root: Path) -> Iterator[str]:
+def _imports(name: str, source: SourceFile, root: Path) -> Iterator[str]:
     package = name.split(".") if source.is_package else name.split(".")[:-1]
     for node in _import_statements(source.content) if source.is_python else ():
         if isinstance(node, ast.Import):
@@ -83,42 +71,11 @@ def _imports(name: str, source: Source, root: Path) -> Iterator[str]:
 
 @lru_cache(maxsize=512)
 def _import_statements(content: bytes) -> list[ast.Import | ast.ImportFrom]:
-    nodes = ast.walk(_parse(content))
+    nodes = ast.walk(parse(content))
     return [node for node in nodes if isinstance(node, ast.Import | ast.ImportFrom)]
 
 
-def _essence(content: bytes, fitter: str) -> str:
-    return _code_digest(content, fitter if b"@" in content and b"register" in content else "")
-
-
-@lru_cache(maxsize=512)
-def _code_digest(content: bytes, fitter: str) -> str:
-    tree = _parse(content)
-    if fitter:
-        names = {node.id for node in ast.walk(tree) if isinstance(node, ast.Name)}
-        texts = [node.value for node in ast.walk(tree) if isinstance(node, ast.Constant)]
-        tree.body = [
-            node for node in tree.body if not _is_unrelated_fitter(node, fitter, names, texts)
-        ]
-    return digest(ast.unparse(tree))
-
-
-def _is_unrelated_fitter(node: ast.stmt, fitter: str, names: set[str], texts: list[Any]) -> bool:
-    """Whether this defines another fitter, which nothing in the file calls."""
-    match node:
-        case ast.FunctionDef(
-            decorator_list=[
-                ast.Call(
-                    func=ast.Name(id="register" | "builtin") | ast.Attribute(attr="register"),
-                    args=[ast.Constant(value=str(other))],
-                )
-            ]
-        ):
-            return other.lower() != fitter and node.name not in names and texts.count(other) == 1
-    return False
-
-
-def _parse(content: bytes) -> ast.Module:
+def parse(content: bytes) -> ast.Module:
     try:
         return ast.parse(content)
     except (SyntaxError, ValueError):  # importing the module reports it

@@ -5,17 +5,19 @@ Run as ``python -m benchmarks.advice.validation``. It prints the tables of docs/
 
 import argparse
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from benchmarks.userdata.advice.comparison import Verdict, compare, usual_methods
+from benchmarks.errors import NoFitError
+from benchmarks.plugins.entrant import Entrant
+from benchmarks.userdata.advice.comparison import Verdict, compare, usual_entrants
 from benchmarks.userdata.advice.ranking import Trials, rank
-from benchmarks.userdata.assessment import Method, assess
+from benchmarks.userdata.assessment.assess import assess
 from benchmarks.userdata.assessment.fit_warnings import Concern
 from benchmarks.userdata.assessment.measures import separation
-from fitters import Ellipsoid, FitError
+from fitters import Ellipsoid
 from fitters.arrays import Array
 from fitters.registry import DEFAULT_METHOD
 from reports.formatting.columns import markdown
@@ -46,20 +48,19 @@ class Effort:
 
 
 def advice_row(scenario: Scenario, effort: Effort) -> dict[str, str]:
-    methods = usual_methods(scenario.p)
+    entrants = usual_entrants(scenario.p)
     tally: Tally = defaultdict(list)
     for trial in range(effort.sets):
         sample = simulate(scenario, seed=effort.seed, trial=trial)
-        comparison = compare(sample.points, methods, trials=effort.trials, seed=effort.seed)
+        comparison = compare(sample.points, entrants, trials=effort.trials, seed=effort.seed)
         advised = comparison.verdict in (Verdict.RECOMMENDED, Verdict.INDISTINGUISHABLE)
         tally["advised"].append(advised)
         if not advised:
             continue
         first = comparison.standings[0]
         rng = np.random.default_rng([effort.seed, trial, 1])
-        true = true_standings(
-            sample, {name: methods[name] for name in comparison.fits}, effort, rng
-        )
+        fitted = [entrant for entrant in entrants if entrant.label in comparison.fits]
+        true = true_standings(sample, fitted, effort, rng)
         tally["right"].append(true[first.name] <= NEAR_BEST)
         tally["regret"].append(true[first.name])
         for name in HABITS:
@@ -78,27 +79,28 @@ def advice_row(scenario: Scenario, effort: Effort) -> dict[str, str]:
 
 
 def true_standings(
-    sample: Sample, methods: Mapping[str, Method], effort: Effort, rng: np.random.Generator
+    sample: Sample, entrants: Sequence[Entrant], effort: Effort, rng: np.random.Generator
 ) -> dict[str, float]:
     """Each fitter's error over the best's, with fresh noise around the real truth."""
     feet = sample.truth.nearest_points(sample.points)
     strays = np.abs(sample.truth.signed_distance(sample.points)) > 5 * sample.sigma
-    errors = np.empty((effort.trials, len(methods)))
+    errors = np.empty((effort.trials, len(entrants)))
     for row in errors:
         fresh = feet + sample.sigma * rng.standard_normal(feet.shape)
         fresh[strays] = sample.points[strays]
-        row[:] = [_error(method, fresh, sample.truth) for method in methods.values()]
-    standings = rank(Trials(list(methods), [""] * len(errors), errors, errors, errors))
+        row[:] = [_error(entrant, fresh, sample.truth) for entrant in entrants]
+    names = [entrant.label for entrant in entrants]
+    standings = rank(Trials(names, [""] * len(errors), errors, errors, errors))
     return {standing.name: standing.relative_error for standing in standings}
 
 
-def interval_row(scenario: Scenario, method: Method, effort: Effort) -> dict[str, str]:
+def interval_row(scenario: Scenario, entrant: Entrant, effort: Effort) -> dict[str, str]:
     tally: Tally = defaultdict(list)
     for trial in range(effort.sets):
         sample = simulate(scenario, seed=effort.seed, trial=trial)
         try:
-            assessment = assess(sample.points, method, seed=effort.seed)
-        except FitError:
+            assessment = assess(sample.points, entrant, seed=effort.seed)
+        except NoFitError:
             continue
         warned = any(c.concern != Concern.ACTIVE_BOUND for c in assessment.cautions)
         tally["warned"].append(warned)
@@ -131,13 +133,13 @@ def main(arguments: list[str] | None = None) -> None:
         if given.table == "advice":
             row = advice_row(scenario, effort)
         else:
-            row = interval_row(scenario, Method(given.method), effort)
+            row = interval_row(scenario, Entrant.named(given.method), effort)
         lines = markdown([["Points", *row], [title, *row.values()]], range(1, len(row) + 1))
         print(*(lines[-1:] if index else lines), sep="\n", flush=True)  # a row takes minutes
 
 
-def _error(method: Method, points: Array, truth: Ellipsoid) -> float:
-    fit = method.try_fit(points)
+def _error(entrant: Entrant, points: Array, truth: Ellipsoid) -> float:
+    fit = entrant.attempt(points).fit
     return separation(fit, truth) if fit else np.inf
 
 

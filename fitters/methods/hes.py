@@ -11,7 +11,7 @@ from fitters.ellipsoid import Ellipsoid
 from fitters.options import Rule, is_number
 from fitters.registry import builtin
 
-ETA = Rule(lambda value: is_number(value) and value >= 1, "a number of at least 1")
+ETA = Rule(lambda value: is_number(value) and value >= 1, "a number of at least 1")  # or infinite
 
 
 @builtin("hes", rules={"eta": ETA})

@@ -35,8 +35,8 @@ class Design:
 
         columns = self.swept + [name for name in self.cell_columns if name not in self.swept]
         cell, self.cells = _distinct(trials, columns)
-        number, variants = _distinct(trials, ["fitter", *self.option_columns])
-        entrants = [self._entrant(variant, variants) for variant in variants]
+        number, combinations = _distinct(trials, ["fitter", *self.option_columns])
+        entrants = [self._entrant(combination, combinations) for combination in combinations]
         keys = np.array([entrant.key for entrant in entrants], dtype=object)
         self.fits = trials.assign(cell=cell, entrant=keys[number])
         order = list(self.styles)
@@ -88,17 +88,19 @@ class Design:
         )
         return "; ".join(dict.fromkeys(meanings)) if hidden else ""
 
-    def _entrant(self, variant: dict[str, Any], variants: list[dict[str, Any]]) -> Entrant:
-        fitter = variant["fitter"]
-        options = {name: variant[name] for name in self.option_columns if variant[name] is not None}
+    def _entrant(self, combination: dict[str, Any], combinations: list[dict[str, Any]]) -> Entrant:
+        fitter = combination["fitter"]
+        options = {
+            name: combination[name] for name in self.option_columns if combination[name] is not None
+        }
         key, style = printable(fitter), self.styles[fitter]
         if options:
-            siblings = [other for other in variants if other["fitter"] == fitter]
+            siblings = [other for other in combinations if other["fitter"] == fitter]
             key += printable(f"[{', '.join(f'{name}={v}' for name, v in options.items())}]")
             style = replace(
                 style,
                 name=f"{style.name} ({', '.join(setting(*item) for item in options.items())})",
-                color=lighter(style.color, 0.65 * siblings.index(variant) / len(siblings)),
+                color=lighter(style.color, 0.65 * siblings.index(combination) / len(siblings)),
             )
         return Entrant(key, fitter, options, style)
 

@@ -5,7 +5,8 @@ from functools import cached_property
 from typing import Any
 
 from benchmarks.harness.config.cells import DATA_KEYS, Cell
-from benchmarks.harness.config.lineup import Contender, Variant
+from benchmarks.harness.config.schema import FitterEntry
+from benchmarks.plugins.entrant import Entrant
 from fitters.options import is_number
 from simulation.scenario import PAPER_PARAMETERS
 
@@ -16,11 +17,11 @@ _TAKEN = {*DATA_KEYS, *ROW_COLUMNS, "case", "trial", "fitter"}
 @dataclass(frozen=True)
 class Grid:
     cells: list[Cell]
-    contenders: list[Contender]
+    lineup: list[FitterEntry]
+    entrants: list[Entrant]  # the lineup's, in its order
 
-    @cached_property
-    def variants(self) -> list[Variant]:
-        return [variant for contender in self.contenders for variant in contender.variants]
+    def first_entrant(self, entry: FitterEntry) -> Entrant:
+        return next(entrant for entrant in self.entrants if entrant.label == entry.label)
 
     @cached_property
     def data_columns(self) -> list[str]:
@@ -59,15 +60,15 @@ class Grid:
     def option_columns(self) -> dict[str, type]:
         """A column for each swept option: of numbers, or of text if any value is not one."""
         columns: dict[str, type] = {}
-        for variant in self.variants:
-            for option, value in variant.swept.items():
+        for entrant in self.entrants:
+            for option, value in entrant.swept.items():
                 column = _option_column(option)
                 columns[column] = columns.get(column, float) if is_number(value) else str
         return columns
 
-    def option_values(self, variant: Variant) -> dict[str, Any]:
-        """The variant's value in each option column that applies to it."""
-        values = {_option_column(option): value for option, value in variant.swept.items()}
+    def option_values(self, entrant: Entrant) -> dict[str, Any]:
+        """The entrant's value in each option column that applies to it."""
+        values = {_option_column(option): value for option, value in entrant.swept.items()}
         return {column: self.option_columns[column](value) for column, value in values.items()}
 
     @cached_property

@@ -5,96 +5,24 @@ import itertools
 import math
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
-
-from numpy.typing import ArrayLike
 
 from benchmarks.errors import UsageError
 from benchmarks.harness.config.schema import Config, FitterEntry
 from benchmarks.plugins.catalog import Catalog
 from benchmarks.plugins.digest import digest
-from benchmarks.plugins.portable import PortableFitter
-from fitters import Ellipsoid
+from benchmarks.plugins.entrant import Entrant
 from fitters.fitter import Fitter
 from fitters.options import is_number
 
-MAX_VARIANTS = 1000
+MAX_COMBINATIONS = 1000
 
 
-@dataclass(frozen=True)
-class Variant:
-    """A fitter at one value of each option: what gives one row in each trial."""
+def line_up(config: Config, catalog: Catalog) -> list[FitterEntry]:
+    """The listed fitters, then those of plugin files that the list does not mention.
 
-    label: str
-    code: PortableFitter
-    options: Mapping[str, Any]
-    swept: Mapping[str, Any]  # those of the options that its label takes several values of
-    key: str  # names its stored rows; follows the code and the options, not the label
-
-
-@dataclass(frozen=True)
-class Contender:
-    """An item of the config's ``fitters``. An option that is a list is swept."""
-
-    label: str
-    fitter: Fitter
-    code: PortableFitter
-    options: Mapping[str, Any]
-
-    @property
-    def name(self) -> str:
-        return self.fitter.name
-
-    def fit(self, points: ArrayLike, **defaults: Any) -> Ellipsoid:
-        """Fit in this process. The config's options win over ``defaults``."""
-        if len(self.variants) > 1:
-            raise UsageError(f"A study takes one value of each option of '{self.label}'.")
-        return self.fitter.fit(points, {**defaults, **self.variants[0].options})
-
-    @cached_property
-    def variants(self) -> list[Variant]:
-        axes = {
-            key: value if isinstance(value, list) else [value]
-            for key, value in self.options.items()
-        }
-        if not 1 <= math.prod(map(len, axes.values())) <= MAX_VARIANTS:
-            raise UsageError(
-                f"The option lists of '{self.label}' must give from 1 to {MAX_VARIANTS:,} "
-                "combinations. Check for an empty or a long list."
-            )
-        variants: dict[str, Variant] = {}
-        for combination in itertools.product(*axes.values()):
-            options = dict(zip(axes, combination, strict=True))
-            swept = {key: options[key] for key in axes if len(axes[key]) > 1}
-            key = self._key(options)
-            variants.setdefault(key, Variant(self.label, self.code, options, swept, key))
-        return list(variants.values())
-
-    def check(self) -> None:
-        """Raise for an unknown, impossible or missing option."""
-        for variant in self.variants:
-            self.fitter.check_options(variant.options)
-        for key, default in self.fitter.defaults.items():
-            if default is inspect.Parameter.empty and key not in self.options:
-                raise UsageError(
-                    f"Fitter '{self.name}' needs its option '{key}'. "
-                    f"Give `run` options.{self.name}.{key}=VALUE, or `check` {key}=VALUE."
-                )
-
-    def _key(self, options: Mapping[str, Any]) -> str:
-        # Spelling out a default, or 1 as 1.0, changes nothing.
-        given = {
-            key: float(value) if is_number(value) and abs(value) < 2**53 else value
-            for key, value in options.items()
-            if not _same(value, self.fitter.defaults.get(key, inspect.Parameter.empty))
-        }
-        return digest(self.name, self.code.fingerprint, given)
-
-
-def line_up(config: Config, catalog: Catalog) -> list[Contender]:
-    """The listed fitters, then those of plugin files that the list does not mention."""
+    Each entry comes back with its label, and with all the options that the config gives it.
+    """
     entries = [FitterEntry(name=item) if isinstance(item, str) else item for item in config.fitters]
     listed = {catalog.lookup(entry.name).name for entry in entries}
     for names in catalog.names_by_file():
@@ -105,13 +33,49 @@ def line_up(config: Config, catalog: Catalog) -> list[Contender]:
 
     labels = _labels(entries)
     by_label, by_name = _split_options(config.options, labels, catalog)
-    contenders = []
+    lineup = []
     for label, entry in zip(labels, entries, strict=True):
-        fitter = catalog.lookup(entry.name)
-        options = by_name.get(fitter.name, {}) | entry.options | by_label.get(label, {})
-        contenders.append(Contender(label, fitter, catalog.portable(fitter), options))
-        contenders[-1].check()
-    return contenders
+        name = catalog.lookup(entry.name).name
+        options = by_name.get(name, {}) | entry.options | by_label.get(label, {})
+        lineup.append(FitterEntry(name=name, label=label, options=options))
+    return lineup
+
+
+def entrants_of(entry: FitterEntry, catalog: Catalog) -> list[Entrant]:
+    """One for each combination of the options that are lists. Raises for a bad option."""
+    fitter, label = catalog.lookup(entry.name), entry.label or entry.name
+    axes = {
+        key: value if isinstance(value, list) else [value] for key, value in entry.options.items()
+    }
+    if not 1 <= math.prod(map(len, axes.values())) <= MAX_COMBINATIONS:
+        raise UsageError(
+            f"The option lists of '{label}' must give from 1 to {MAX_COMBINATIONS:,} "
+            "combinations. Check for an empty or a long list."
+        )
+    code, entrants = catalog.portable(fitter), {}
+    for combination in itertools.product(*axes.values()):
+        options = dict(zip(axes, combination, strict=True))
+        fitter.check_options(options)
+        swept = {key: options[key] for key in axes if len(axes[key]) > 1}
+        key = digest(fitter.name, code.fingerprint, _beyond_defaults(options, fitter))
+        if key not in entrants:
+            entrants[key] = Entrant(label, code, options, swept=swept, key=key)
+    for key in fitter.required:
+        if key not in axes:
+            raise UsageError(
+                f"Fitter '{fitter.name}' needs its option '{key}'. "
+                f"Give `run` options.{fitter.name}.{key}=VALUE, or `check` {key}=VALUE."
+            )
+    return list(entrants.values())
+
+
+def _beyond_defaults(options: Mapping[str, Any], fitter: Fitter) -> dict[str, Any]:
+    """Spelling out a default, or 1 as 1.0, changes nothing."""
+    return {
+        key: float(value) if is_number(value) and abs(value) < 2**53 else value
+        for key, value in options.items()
+        if not _same(value, fitter.defaults.get(key, inspect.Parameter.empty))
+    }
 
 
 def _labels(entries: list[FitterEntry]) -> list[str]:

@@ -7,6 +7,8 @@ from enum import StrEnum
 from pathlib import Path
 from typing import Any, Literal
 
+from fitters.options import POSITIVE, between
+
 MAX_TRIALS = 10_000_000
 MAX_JOBS = 1024
 
@@ -79,10 +81,8 @@ class Config:
     settings: dict[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        if not 1 <= self.trials <= MAX_TRIALS:
-            raise ValueError(f"trials must be from 1 to {MAX_TRIALS:,}, not {self.trials}.")
-        if self.seed < 0:
-            raise ValueError(f"seed must be 0 or more, not {self.seed}.")
+        between(1, MAX_TRIALS, whole=True).check("trials", self.trials)
+        between(0, whole=True).check("seed", self.seed)
         if not 1 <= abs(self.n_jobs) <= MAX_JOBS:
             raise ValueError(
                 f"n_jobs must be from 1 to {MAX_JOBS}, or -1 for every core, not {self.n_jobs}."
@@ -104,5 +104,5 @@ class Config:
 
 
 def _require_positive(key: str, value: float | None) -> None:
-    if value is not None and not 0 < value < math.inf:
-        raise ValueError(f"{key} must be a positive number, not {value:g}.")
+    if value is not None:
+        POSITIVE.check(key, value)

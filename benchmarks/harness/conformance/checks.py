@@ -1,12 +1,18 @@
 """The checks. Each returns what it measured, or raises Failed."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.harness.conformance.subject import SEED, Failed, Subject, distance, easy_sample
-from benchmarks.harness.workers.jobs import Status
+from benchmarks.harness.conformance.examination import (
+    SEED,
+    Examination,
+    Failed,
+    distance,
+    easy_sample,
+)
+from benchmarks.plugins.outcome import Status
 from fitters import Ellipsoid, FailureReason
 from fitters.arrays import Array
 from fitters.points import MAX_DIMENSION, minimum_points
@@ -28,19 +34,19 @@ ORDERLY = (
 )
 
 
-class Verdict(NamedTuple):
+class CheckResult(NamedTuple):
     check: str
     passed: bool | None  # None: not applicable
     detail: str
 
 
-def run_checks(subject: Subject, declared: Sequence[int] | None) -> Iterator[Verdict]:
-    """``declared`` are the dimensions that the fitter says it supports, if not all."""
+def run_checks(exam: Examination) -> Iterator[CheckResult]:
+    declared = exam.entrant.fitter.dimensions
     supported = [p for p in declared or USUAL_DIMENSIONS if 2 <= p <= MAX_DIMENSION]
     if not supported:
-        yield Verdict("dimensions", False, f"it declares none from 2 to {MAX_DIMENSION}")
+        yield CheckResult("dimensions", False, f"it declares none from 2 to {MAX_DIMENSION}")
         return
-    checks: dict[str, Callable[[Subject, int], str]] = {
+    checks: dict[str, Callable[[Examination, int], str]] = {
         "exact recovery": exact_recovery,
         "translation": translation,
         "rotation": rotation,
@@ -50,41 +56,43 @@ def run_checks(subject: Subject, declared: Sequence[int] | None) -> Iterator[Ver
     }
     usual = 3 if 3 in supported else min(supported)
     for name, check in checks.items():
-        yield _judge(name, check, subject, usual)
+        yield _judge(name, check, exam, usual)
     for p in sorted({*USUAL_DIMENSIONS, *supported}):
         if p in supported:
-            yield _judge(f"dimension {p}", dimension, subject, p)
+            yield _judge(f"dimension {p}", dimension, exam, p)
         else:
-            yield Verdict(f"dimension {p}", None, f"declared only for p in {list(declared or ())}")
+            yield CheckResult(
+                f"dimension {p}", None, f"declared only for p in {list(declared or ())}"
+            )
 
 
-def exact_recovery(subject: Subject, p: int) -> str:
+def exact_recovery(exam: Examination, p: int) -> str:
     samples = [easy_sample(p, trial, noise=0.0) for trial in range(TRIALS)]
-    errors = [distance(subject.fit(each.points, "no noise"), each.truth) for each in samples]
+    errors = [distance(exam.fit(each.points, "no noise"), each.truth) for each in samples]
     return _within(max(errors), TOLERANCE, f"points with no noise, p = {p}")
 
 
-def translation(subject: Subject, p: int) -> str:
-    return _follows(subject, np.eye(p), np.linspace(1000.0, 3000.0, p), "shifted by thousands")
+def translation(exam: Examination, p: int) -> str:
+    return _follows(exam, np.eye(p), np.linspace(1000.0, 3000.0, p), "shifted by thousands")
 
 
-def rotation(subject: Subject, p: int) -> str:
+def rotation(exam: Examination, p: int) -> str:
     turn = random_rotation(p, np.random.default_rng(SEED))
-    return _follows(subject, turn, np.zeros(p), "rotated at random")
+    return _follows(exam, turn, np.zeros(p), "rotated at random")
 
 
-def units(subject: Subject, p: int) -> str:
+def units(exam: Examination, p: int) -> str:
     return "; ".join(
-        _follows(subject, scale * np.eye(p), np.zeros(p), f"scaled by {scale:.0e}")
+        _follows(exam, scale * np.eye(p), np.zeros(p), f"scaled by {scale:.0e}")
         for scale in (1e-6, 1e6)
     )
 
 
-def determinism(subject: Subject, p: int) -> str:
+def determinism(exam: Examination, p: int) -> str:
     points = easy_sample(p).points
-    first = subject.fit(points, "easy points")
-    subject.fit(easy_sample(p, 1).points, "easy points")  # state kept between calls would show
-    again = subject.fit(points, "a second call")
+    first = exam.fit(points, "easy points")
+    exam.fit(easy_sample(p, 1).points, "easy points")  # state kept between calls would show
+    again = exam.fit(points, "a second call")
     if not (
         np.array_equal(first.center, again.center)
         and np.array_equal(first.shape_matrix, again.shape_matrix)
@@ -93,42 +101,44 @@ def determinism(subject: Subject, p: int) -> str:
     return "a second call agrees bit for bit"
 
 
-def degenerate_input(subject: Subject, p: int) -> str:
+def degenerate_input(exam: Examination, p: int) -> str:
     fitted = 0
     cases = _degenerate_points(p)
     for name, points in cases.items():
-        outcome = subject.attempt(points)
+        outcome = exam.attempt(points)
         if outcome.status not in ORDERLY:
             raise Failed(f"{name}: {outcome.status}: {outcome.gist} (raise FitError instead)")
         fitted += outcome.status == Status.OK
     return f"{fitted} sets fitted, {len(cases) - fitted} refused with a reason"
 
 
-def dimension(subject: Subject, p: int) -> str:
+def dimension(exam: Examination, p: int) -> str:
     sample = easy_sample(p)
     try:
-        error = distance(subject.fit(sample.points, "easy points"), sample.truth)
+        error = distance(exam.fit(sample.points, "easy points"), sample.truth)
     except Failed as failure:
-        hint = "" if subject.hung else " (if unsupported, declare register(..., dimensions=[...]))"
+        hint = "" if exam.hung else " (if unsupported, declare register(..., dimensions=[...]))"
         raise Failed(f"{failure}{hint}") from None
     return _within(error, ROUGH_TOLERANCE, "slight noise")
 
 
-def _judge(name: str, check: Callable[[Subject, int], str], subject: Subject, p: int) -> Verdict:
+def _judge(
+    name: str, check: Callable[[Examination, int], str], exam: Examination, p: int
+) -> CheckResult:
     try:
-        return Verdict(name, True, check(subject, p))
+        return CheckResult(name, True, check(exam, p))
     except Failed as failure:
-        return Verdict(name, False, str(failure))
+        return CheckResult(name, False, str(failure))
 
 
-def _follows(subject: Subject, matrix: Array, shift: Array, setting: str) -> str:
+def _follows(exam: Examination, matrix: Array, shift: Array, setting: str) -> str:
     """Fitting and then moving must give what moving and then fitting does."""
     errors = []
     for trial in range(TRIALS):
         points = easy_sample(len(shift), trial).points
-        fit = subject.fit(points, "easy points")
+        fit = exam.fit(points, "easy points")
         expected = Ellipsoid(matrix @ fit.center + shift, matrix @ fit.shape_matrix)
-        errors.append(distance(subject.fit(points @ matrix.T + shift, setting), expected))
+        errors.append(distance(exam.fit(points @ matrix.T + shift, setting), expected))
     return _within(max(errors), TOLERANCE, setting)
 
 

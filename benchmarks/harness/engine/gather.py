@@ -11,11 +11,11 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from benchmarks.harness.config.grid import ROW_COLUMNS
-from benchmarks.harness.config.lineup import Variant
 from benchmarks.harness.engine.sweep import Sweep
 from benchmarks.harness.store import rows as stored
 from benchmarks.harness.store.atomic import atomic_file
-from benchmarks.harness.workers.jobs import NOT_APPLICABLE, Status
+from benchmarks.plugins.entrant import Entrant
+from benchmarks.plugins.outcome import NOT_APPLICABLE, Status
 
 GIVEN_UP = {
     "status": Status.GIVEN_UP.value,
@@ -29,7 +29,7 @@ GIVEN_UP = {
 class Notable(NamedTuple):
     """One row, and where it is from."""
 
-    variant: Variant
+    entrant: Entrant
     cell_number: int
     trial: int
     status: str
@@ -45,14 +45,14 @@ class Findings:
     first_failures: dict[str, Notable] = field(default_factory=dict)
     worst_fits: dict[str, Notable] = field(default_factory=dict)
 
-    def note(self, variant: Variant, cell_number: int, rows: pd.DataFrame) -> None:
-        """Take in one variant's rows of one cell, indexed by trial."""
+    def note(self, entrant: Entrant, cell_number: int, rows: pd.DataFrame) -> None:
+        """Take in one entrant's rows of one cell, indexed by trial."""
 
         def notable(trial: Any) -> Notable:
             status, offset, shape = rows.loc[trial, ["status", "offset_error", "shape_error"]]
-            return Notable(variant, cell_number, int(trial), status, float(offset), float(shape))
+            return Notable(entrant, cell_number, int(trial), status, float(offset), float(shape))
 
-        label, succeeded = variant.label, rows["status"] == Status.OK.value
+        label, succeeded = entrant.label, rows["status"] == Status.OK.value
         if succeeded.any():
             worst = notable(rows["offset_error"][succeeded].idxmax())
             if worst.offset_error > self.worst_fits.setdefault(label, worst).offset_error:
@@ -73,10 +73,10 @@ def gather(sweep: Sweep, folder: Path) -> Findings:
             store.compact()
             rows, place = sweep.rows(number), _place_columns(sweep, number)
             tables = []
-            for variant in sweep.variants:
-                own = _all_trials(rows[rows["key"] == variant.key], sweep.config.trials)
-                findings.note(variant, number, own)
-                constants = {"fitter": variant.label} | sweep.grid.option_values(variant)
+            for entrant in sweep.entrants:
+                own = _all_trials(rows[rows["key"] == entrant.key], sweep.config.trials)
+                findings.note(entrant, number, own)
+                constants = {"fitter": entrant.label} | sweep.grid.option_values(entrant)
                 columns = place | {name: own[name].to_numpy() for name in ROW_COLUMNS}
                 tables.append(_table(schema, columns, constants))
             writer.write_table(pa.concat_tables(tables))

@@ -12,10 +12,11 @@ from benchmarks.errors import UsageError
 from benchmarks.harness.config.cells import Cell, expand_cells
 from benchmarks.harness.config.experiment import split_config
 from benchmarks.harness.config.grid import Grid
-from benchmarks.harness.config.lineup import Contender, Variant
-from benchmarks.harness.config.schema import Config
+from benchmarks.harness.config.lineup import entrants_of
+from benchmarks.harness.config.schema import Config, FitterEntry
 from benchmarks.harness.engine.chunks import Chunk
-from benchmarks.plugins.catalog import Catalog, open_catalog
+from benchmarks.plugins.catalog import open_catalog
+from benchmarks.plugins.entrant import Entrant
 from fitters.errors import OptionError
 from reports.folder.results import Results, open_finished
 
@@ -31,7 +32,7 @@ class Reopened:
     @property
     def missing(self) -> list[str]:
         """The labels of the fitters that cannot."""
-        loaded = {contender.label for contender in self.grid.contenders}
+        loaded = {entrant.label for entrant in self.grid.entrants}
         return [
             each["label"]
             for each in self.results.manifest["fitters"]
@@ -42,22 +43,22 @@ class Reopened:
     def changed(self) -> list[str]:
         """The labels of the fitters whose code is not what made the rows."""
         stored = {each["label"]: each["code"] for each in self.results.manifest["fitters"]}
-        contenders = self.grid.contenders
-        return [each.label for each in contenders if each.code.fingerprint != stored[each.label]]
+        loaded = {entrant.label: entrant.code for entrant in self.grid.entrants}
+        return [label for label, code in loaded.items() if not code.is_named_by(stored[label])]
 
-    def chunk(self, cell_number: int, trials: list[int], variants: list[Variant]) -> Chunk:
-        return Chunk(self.config, cell_number, self.grid.cells[cell_number], trials, variants)
+    def chunk(self, cell_number: int, trials: list[int], entrants: list[Entrant]) -> Chunk:
+        return Chunk(self.config, cell_number, self.grid.cells[cell_number], trials, entrants)
 
     def rows(self, cell: Cell) -> pd.DataFrame:
         return _where(self.results.trials, self.grid.cell_values(cell))
 
-    def of_variant(self, rows: pd.DataFrame, variant: Variant) -> pd.DataFrame:
-        """The rows of one variant, indexed by trial."""
+    def of_entrant(self, rows: pd.DataFrame, entrant: Entrant) -> pd.DataFrame:
+        """The rows of one entrant, indexed by trial."""
         values = {
             column: value if pd.api.types.is_numeric_dtype(rows[column]) else str(value)
-            for column, value in self.grid.option_values(variant).items()
+            for column, value in self.grid.option_values(entrant).items()
         }
-        return _where(rows, {"fitter": variant.label} | values).set_index("trial")
+        return _where(rows, {"fitter": entrant.label} | values).set_index("trial")
 
 
 def reopen(folder: Path) -> Reopened:
@@ -74,9 +75,15 @@ def reopen(folder: Path) -> Reopened:
     except (OSError, yaml.YAMLError, TypeError):
         raise UsageError(f"{folder} has no readable config.yaml. Repeat its `run`.") from None
     catalog = open_catalog(filter(None, map(_find_plugin, config.plugins)))
-    contenders = [_contender(entry, catalog) for entry in results.manifest["fitters"]]
-    grid = Grid(expand_cells(data, config.cases), list(filter(None, contenders)))
-    return Reopened(results, config, grid)
+    lineup, entrants = [], []
+    for stored in results.manifest["fitters"]:
+        entry = FitterEntry(name=stored["name"], label=stored["label"], options=stored["options"])
+        try:
+            entrants += entrants_of(entry, catalog)
+            lineup.append(entry)
+        except (UsageError, OptionError) as error:
+            logger.warning("'%s' cannot be run again. %s", entry.label, error)
+    return Reopened(results, config, Grid(expand_cells(data, config.cases), lineup, entrants))
 
 
 def _find_plugin(path: Path) -> Path | None:
@@ -85,17 +92,6 @@ def _find_plugin(path: Path) -> Path | None:
     if found is None:
         logger.warning("The plugin %s is gone. Put %s in the working folder.", path, path.name)
     return found
-
-
-def _contender(entry: dict[str, Any], catalog: Catalog) -> Contender | None:
-    try:
-        fitter = catalog.lookup(entry["name"])
-        contender = Contender(entry["label"], fitter, catalog.portable(fitter), entry["options"])
-        contender.check()
-    except (UsageError, OptionError) as error:
-        logger.warning("'%s' cannot be run again. %s", entry["label"], error)
-        return None
-    return contender
 
 
 def _where(rows: pd.DataFrame, values: dict[str, Any]) -> pd.DataFrame:

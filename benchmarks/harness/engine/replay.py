@@ -9,9 +9,9 @@ from typing import Any
 import pandas as pd
 
 from benchmarks.errors import UsageError
-from benchmarks.harness.config.lineup import Variant
 from benchmarks.harness.engine.reopen import Reopened, reopen
 from benchmarks.harness.workers.pool import HostPool
+from benchmarks.plugins.entrant import Entrant
 from fitters import Ellipsoid
 from fitters.arrays import Array
 from fitters.errors import suggestion
@@ -43,7 +43,7 @@ def replay(folder: Path | str, trial: int, **cell: Any) -> Replay:
     trial, number = int(trial), _find_cell(stored, cell)
     if stored.changed:
         logger.warning("The code of %s has changed since the run.", ", ".join(stored.changed))
-    chunk = dataclasses.replace(stored.chunk(number, [trial], stored.grid.variants), keep_fits=True)
+    chunk = dataclasses.replace(stored.chunk(number, [trial], stored.grid.entrants), keep_fits=True)
     with HostPool() as pool:
         outcomes = pool.perform(chunk)
     by_name = {_name(each): done for (_, each), done in zip(chunk.order(), outcomes, strict=True)}
@@ -62,8 +62,8 @@ def replay(folder: Path | str, trial: int, **cell: Any) -> Replay:
     )
 
 
-def _name(variant: Variant) -> str:
-    return " ".join([variant.label, *(f"{key}={value}" for key, value in variant.swept.items())])
+def _name(entrant: Entrant) -> str:
+    return " ".join([entrant.label, *(f"{key}={value}" for key, value in entrant.swept.items())])
 
 
 def _find_cell(stored: Reopened, wanted: dict[str, Any]) -> int:

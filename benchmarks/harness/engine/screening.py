@@ -9,7 +9,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from benchmarks.harness.workers.jobs import BUGS, FATAL, Outcome, Status
+from benchmarks.plugins.outcome import BUGS, FATAL, Outcome, Status
 
 # Twenty crashes or five timeouts: a crash costs milliseconds, a timeout its full length.
 STRIKES = 20

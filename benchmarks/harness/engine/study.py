@@ -9,9 +9,9 @@ from types import ModuleType
 from benchmarks.harness.config.experiment import Experiment, Study
 from benchmarks.harness.store.environment import ROOT
 from benchmarks.harness.studies.shared.context import StudyContext, StudySkipped
-from benchmarks.harness.workers.executors import count_jobs
 from benchmarks.plugins.digest import digest
-from benchmarks.plugins.sources import fingerprint, source_closure
+from benchmarks.plugins.fingerprints import fingerprint
+from benchmarks.plugins.sources import source_closure
 from reports.folder.manifest import Manifest
 
 logger = logging.getLogger(__name__)
@@ -26,7 +26,7 @@ def study_inputs(experiment: Experiment, study: Study) -> str:
         [(path.stat().st_size, path.stat().st_mtime_ns) for path in named if _is_file(path)],
         experiment.config.seed,
         experiment.config.trials,
-        [(variant.label, variant.key) for variant in experiment.grid.variants],
+        [(entrant.label, entrant.key) for entrant in experiment.grid.entrants],
         _code(study.module),
     )
 
@@ -44,8 +44,7 @@ def run_study(experiment: Experiment, study: Study, folder: Path) -> Manifest:
         folder=folder,
         seed=config.seed,
         trials=config.trials,
-        n_jobs=count_jobs(config.n_jobs),
-        fitters=experiment.grid.contenders,
+        entrants=[experiment.grid.first_entrant(entry) for entry in experiment.grid.lineup],
     )
     if context.data_folder.exists():
         shutil.rmtree(context.data_folder)

@@ -11,7 +11,6 @@ import pandas as pd
 
 from benchmarks.harness.config.cells import Cell
 from benchmarks.harness.config.experiment import Experiment
-from benchmarks.harness.config.lineup import Variant
 from benchmarks.harness.config.schema import Kind
 from benchmarks.harness.engine.chunks import Chunk
 from benchmarks.harness.engine.progress import progress
@@ -19,8 +18,9 @@ from benchmarks.harness.engine.screening import STRIKES, Place, Screening
 from benchmarks.harness.store.environment import cpu_model, package_versions
 from benchmarks.harness.store.rows import CellStore
 from benchmarks.harness.workers.executors import Executor
-from benchmarks.harness.workers.jobs import BUGS, Outcome
 from benchmarks.plugins.digest import digest
+from benchmarks.plugins.entrant import Entrant
+from benchmarks.plugins.outcome import BUGS, Outcome
 
 # A chunk is what an interruption loses and what the progress bar waits for.
 CHUNK_SECONDS = 0.5
@@ -35,11 +35,11 @@ class Sweep:
 
     def __init__(self, experiment: Experiment, folder: Path) -> None:
         self.config, self.grid = experiment.config, experiment.grid
-        self.variants = self.grid.variants
+        self.entrants = self.grid.entrants
         if self.config.kind is Kind.RUNTIME:
-            self.variants = _timed_together(self.variants)
+            self.entrants = _timed_together(self.entrants)
         # Two labels may stand for the same fits.
-        self._distinct = list({variant.key: variant for variant in self.variants}.values())
+        self._distinct = list({entrant.key: entrant for entrant in self.entrants}.values())
         self.stores = [CellStore(folder, self._cell_key(cell)) for cell in self.grid.cells]
         self._screening = Screening(len(self.stores), self.config.trials)
         self._reported: set[tuple[str, str]] = set()
@@ -47,15 +47,15 @@ class Sweep:
     def rows(self, cell_number: int) -> pd.DataFrame:
         return self.stores[cell_number].read(self.config.trials, self.config.time_limit)
 
-    def chunk(self, cell_number: int, trials: Sequence[int], variants: Sequence[Variant]) -> Chunk:
-        return Chunk(self.config, cell_number, self.grid.cells[cell_number], trials, variants)
+    def chunk(self, cell_number: int, trials: Sequence[int], entrants: Sequence[Entrant]) -> Chunk:
+        return Chunk(self.config, cell_number, self.grid.cells[cell_number], trials, entrants)
 
     def complete(self, executor: Executor) -> None:
         """Fit whatever is missing, storing each chunk as it arrives."""
         self._take_stock()
         self._screen(executor)
         chunks = [chunk for number in range(len(self.stores)) for chunk in self._plan(number)]
-        total = sum(len(chunk.trials) * len(chunk.variants) for chunk in chunks)
+        total = sum(len(chunk.trials) * len(chunk.entrants) for chunk in chunks)
         with progress(self.config.name, total) as advance:
 
             def receive(chunk: Chunk, outcomes: list[Outcome]) -> None:
@@ -73,66 +73,60 @@ class Sweep:
         stored = 0
         for number in range(len(self.stores)):
             rows = self.rows(number)
-            stored += sum(int((rows["key"] == variant.key).sum()) for variant in self._distinct)
+            stored += sum(int((rows["key"] == entrant.key).sum()) for entrant in self._distinct)
             first = rows.loc[rows["trial"] < STRIKES, ["key", "trial", "status", "seconds"]]
             for key, trial, status, seconds in first.itertuples(index=False):
                 self._screening.record(key, (number, trial), Outcome(status, seconds=seconds))
         total = len(self.stores) * self.config.trials * len(self._distinct)
-        logger.info(
-            "%s: %s fits%s.",
-            *(
-                self.config.name,
-                f"{total:,}",
-                f", {stored:,} of them already stored" * (stored > 0),
-            ),
-        )
+        already = f", {stored:,} of them already stored" if stored else ""
+        logger.info("%s: %s fits%s.", self.config.name, f"{total:,}", already)
 
     def _screen(self, executor: Executor) -> None:
         """Try each fitter on single trials. The first runs alone, and compiles for all."""
         screening, numbers = self._screening, range(len(self.stores))
         while chunks := self._single_trials(
-            [(variant, screening.next_across(variant.key)) for variant in self._distinct]
+            [(entrant, screening.next_across(entrant.key)) for entrant in self._distinct]
         ):
             executor.run(chunks, self._store)
         while chunks := self._single_trials(
             [
-                (variant, screening.next_within(variant.key, number))
+                (entrant, screening.next_within(entrant.key, number))
                 for number in numbers
-                for variant in self._distinct
+                for entrant in self._distinct
             ]
         ):
             executor.run(chunks, self._store)
-        for variant in self._distinct:
-            if count := sum(screening.gave_up(variant.key, number) for number in numbers):
+        for entrant in self._distinct:
+            if count := sum(screening.gave_up(entrant.key, number) for number in numbers):
                 logger.warning(
                     "Gave up on '%s' in %d of %d cells, since it failed in every trial that "
                     "was tried. Its other rows there have the status given_up.",
-                    *(variant.label, count, len(numbers)),
+                    *(entrant.label, count, len(numbers)),
                 )
 
-    def _single_trials(self, wanted: list[tuple[Variant, Place | None]]) -> list[Chunk]:
-        by_place: dict[Place, list[Variant]] = {}
-        for variant, place in wanted:
+    def _single_trials(self, wanted: list[tuple[Entrant, Place | None]]) -> list[Chunk]:
+        by_place: dict[Place, list[Entrant]] = {}
+        for entrant, place in wanted:
             if place is not None:
-                by_place.setdefault(place, []).append(variant)
+                by_place.setdefault(place, []).append(entrant)
         return [self.chunk(cell, [trial], each) for (cell, trial), each in by_place.items()]
 
     def _plan(self, number: int) -> Iterator[Chunk]:
         """Cut each run of trials that lack the same fitters into chunks."""
-        variants = [
+        entrants = [
             each for each in self._distinct if not self._screening.gave_up(each.key, number)
         ]
-        missing = np.ones((self.config.trials, len(variants)), dtype=bool)
-        seconds = np.zeros(len(variants))
+        missing = np.ones((self.config.trials, len(entrants)), dtype=bool)
+        seconds = np.zeros(len(entrants))
         rows = self.rows(number)
-        for column, variant in enumerate(variants):
-            stored = rows[rows["key"] == variant.key]
+        for column, entrant in enumerate(entrants):
+            stored = rows[rows["key"] == entrant.key]
             missing[stored["trial"].to_numpy(), column] = False
             seconds[column] = stored["seconds"].sum() / max(1, len(stored))
         largest = self.grid.cells[number].extremes()[-1]
         changes = np.flatnonzero((missing[1:] != missing[:-1]).any(axis=1)) + 1
         for start, stop in itertools.pairwise([0, *changes.tolist(), self.config.trials]):
-            lacking = list(itertools.compress(variants, missing[start]))
+            lacking = list(itertools.compress(entrants, missing[start]))
             if lacking:
                 limits = (
                     CHUNK_SECONDS / max(seconds[missing[start]].sum(), 1e-6),
@@ -145,19 +139,19 @@ class Sweep:
 
     def _store(self, chunk: Chunk, outcomes: list[Outcome]) -> None:
         rows = []
-        for (trial, variant), outcome in zip(chunk.order(), outcomes, strict=True):
-            rows.append((variant.key, trial, outcome))
-            self._screening.record(variant.key, (chunk.cell_number, trial), outcome)
-            if outcome.status in BUGS and (variant.label, outcome.status) not in self._reported:
-                self._reported.add((variant.label, outcome.status))
+        for (trial, entrant), outcome in zip(chunk.order(), outcomes, strict=True):
+            rows.append((entrant.key, trial, outcome))
+            self._screening.record(entrant.key, (chunk.cell_number, trial), outcome)
+            if outcome.status in BUGS and (entrant.label, outcome.status) not in self._reported:
+                self._reported.add((entrant.label, outcome.status))
                 logger.warning(
                     "'%s' has its first row with the status %s, in trial %d. %s",
-                    *(variant.label, outcome.status, trial, outcome.gist),
+                    *(entrant.label, outcome.status, trial, outcome.gist),
                 )
         self.stores[chunk.cell_number].append(rows)
 
 
-def _timed_together(variants: list[Variant]) -> list[Variant]:
+def _timed_together(entrants: list[Entrant]) -> list[Entrant]:
     """Times compare only within one interleaved run, so any change has every fitter retimed."""
-    setting = (sorted(variant.key for variant in variants), cpu_model(), package_versions())
-    return [dataclasses.replace(variant, key=digest(variant.key, setting)) for variant in variants]
+    setting = (sorted(entrant.key for entrant in entrants), cpu_model(), package_versions())
+    return [dataclasses.replace(entrant, key=digest(entrant.key, setting)) for entrant in entrants]

@@ -12,7 +12,7 @@ from benchmarks.harness.engine.chunks import Chunk
 from benchmarks.harness.engine.progress import progress
 from benchmarks.harness.engine.reopen import Reopened
 from benchmarks.harness.workers.executors import Executor
-from benchmarks.harness.workers.jobs import Outcome, Status
+from benchmarks.plugins.outcome import Outcome, Status
 
 # Another CPU or BLAS rounds differently, and an iterative fit may then stop a step apart.
 TOLERANCE = 1e-6
@@ -46,19 +46,19 @@ class Verification:
 
 def verify(stored: Reopened, executor: Executor, *, trials: int, seed: int) -> Verification:
     """Rerun ``trials`` trials of each cell, chosen at random by ``seed``."""
-    found = Verification({contender.label: Counter() for contender in stored.grid.contenders})
+    found = Verification({entrant.label: Counter() for entrant in stored.grid.entrants})
     chunks = _sample(stored, found, trials, np.random.default_rng(seed))
     with progress("verify", sum(len(chunk.order()) for chunk in chunks)) as advance:
 
         def receive(chunk: Chunk, outcomes: list[Outcome]) -> None:
             in_cell = stored.rows(chunk.cell)
-            rows = {id(each): stored.of_variant(in_cell, each) for each in chunk.variants}
-            for (trial, variant), rerun in zip(chunk.order(), outcomes, strict=True):
-                before = _outcome(rows[id(variant)], trial)
+            rows = {id(each): stored.of_entrant(in_cell, each) for each in chunk.entrants}
+            for (trial, entrant), rerun in zip(chunk.order(), outcomes, strict=True):
+                before = _outcome(rows[id(entrant)], trial)
                 agreement = _compare(before, rerun)
-                found.counts[variant.label][agreement] += 1
+                found.counts[entrant.label][agreement] += 1
                 if agreement is Agreement.DIFFERENT and len(found.differences) < KEPT_DIFFERENCES:
-                    place = (variant.label, chunk.cell_number, trial)
+                    place = (entrant.label, chunk.cell_number, trial)
                     found.differences.append(Difference(*place, before, rerun))
             advance(len(outcomes))
 
@@ -73,18 +73,18 @@ def _sample(
     for number, cell in enumerate(stored.grid.cells):
         chosen = np.sort(rng.permutation(stored.config.trials)[:count]).tolist()
         in_cell = stored.rows(cell)
-        # Variants that rerun the same trials share their chunks, and so their points.
+        # Entrants that rerun the same trials share their chunks, and so their points.
         groups: dict[tuple[int, ...], list[int]] = {}
-        for index, variant in enumerate(stored.grid.variants):
-            rows = stored.of_variant(in_cell, variant)
+        for index, entrant in enumerate(stored.grid.entrants):
+            rows = stored.of_entrant(in_cell, entrant)
             skipped = set(rows.index[rows["status"].isin(NOT_RERUN)]).intersection(chosen)
-            found.counts[variant.label][Agreement.NOT_RERUN] += len(skipped)
+            found.counts[entrant.label][Agreement.NOT_RERUN] += len(skipped)
             groups.setdefault(tuple(t for t in chosen if t not in skipped), []).append(index)
         for trials, indices in groups.items():
-            variants = [stored.grid.variants[index] for index in indices]
+            entrants = [stored.grid.entrants[index] for index in indices]
             for start in range(0, len(trials), TRIALS_A_CHUNK):
                 part = list(trials[start : start + TRIALS_A_CHUNK])
-                chunks.append(stored.chunk(number, part, variants))
+                chunks.append(stored.chunk(number, part, entrants))
     return chunks
 
 

@@ -13,8 +13,8 @@ from benchmarks.harness.engine.gather import Findings, Notable
 from benchmarks.harness.engine.sweep import Sweep
 from benchmarks.harness.store.atomic import write_json
 from benchmarks.harness.workers.executors import Executor
-from benchmarks.harness.workers.jobs import Outcome, Status
 from benchmarks.plugins.digest import digest
+from benchmarks.plugins.outcome import Outcome, Status
 from fitters import Ellipsoid
 
 MAX_POINTS = 300
@@ -22,17 +22,17 @@ MAX_POINTS = 300
 
 def write_worst(sweep: Sweep, findings: Findings, executor: Executor, folder: Path) -> None:
     notables = [
-        found[contender.label]
-        for contender in sweep.grid.contenders
+        found[label]
+        for label in dict.fromkeys(entrant.label for entrant in sweep.entrants)
         for found in (findings.worst_fits, findings.first_failures)
-        if contender.label in found
+        if label in found
     ]
     entries = [_entry(sweep, notable) for notable in notables]
     fits = _earlier_fits(folder / "worst.json")
     # Rows hold errors, not ellipsoids, so these few fits are made again.
     chunks = {
         entry["id"]: dataclasses.replace(
-            sweep.chunk(notable.cell_number, [notable.trial], [notable.variant]), keep_fits=True
+            sweep.chunk(notable.cell_number, [notable.trial], [notable.entrant]), keep_fits=True
         )
         for notable, entry in zip(notables, entries, strict=True)
         if notable.status == Status.OK and entry["id"] not in fits
@@ -48,14 +48,14 @@ def write_worst(sweep: Sweep, findings: Findings, executor: Executor, folder: Pa
 
 
 def _entry(sweep: Sweep, notable: Notable) -> dict[str, Any]:
-    variant, cell = notable.variant, sweep.grid.cells[notable.cell_number]
+    entrant, cell = notable.entrant, sweep.grid.cells[notable.cell_number]
     sample = cell.sample(sweep.config.seed, notable.trial)
     n = len(sample.points)
     shown = np.linspace(0, n - 1, min(n, MAX_POINTS)).round().astype(int)
     return {
-        "id": digest(variant.key, cell.identity, notable.trial, notable.offset_error),
-        "fitter": variant.label,
-        "cell": sweep.grid.cell_values(cell) | sweep.grid.option_values(variant),
+        "id": digest(entrant.key, cell.identity, notable.trial, notable.offset_error),
+        "fitter": entrant.label,
+        "cell": sweep.grid.cell_values(cell) | sweep.grid.option_values(entrant),
         "trial": notable.trial,
         "status": notable.status,
         "offset_error": notable.offset_error if math.isfinite(notable.offset_error) else None,

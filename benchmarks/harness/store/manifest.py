@@ -1,10 +1,13 @@
 """manifest.json: what a folder holds, and enough to tell whether a config belongs in it."""
 
 from dataclasses import asdict
+from typing import Any
 
 from benchmarks.harness.config.experiment import Experiment
+from benchmarks.harness.config.schema import FitterEntry
 from benchmarks.harness.store.environment import describe_environment, package_versions
 from benchmarks.plugins.digest import digest
+from benchmarks.plugins.entrant import Entrant
 from reports.folder.manifest import FORMAT_VERSION, Manifest
 
 
@@ -27,16 +30,7 @@ def new_manifest(experiment: Experiment) -> Manifest:
         "swept": grid.swept,
         "drawn": grid.drawn,
         "option_columns": list(grid.option_columns),
-        "fitters": [
-            {
-                "label": contender.label,
-                "name": contender.name,
-                "options": dict(contender.options),
-                "implementation": contender.fitter.implementation(contender.variants[0].options),
-                "code": contender.code.fingerprint,
-            }
-            for contender in grid.contenders
-        ],
+        "fitters": [_described(entry, grid.first_entrant(entry)) for entry in grid.lineup],
         "first_errors": {},
         "report": asdict(config.report),
     }
@@ -56,6 +50,16 @@ def conflict(stored: Manifest, wanted: Manifest) -> str | None:
 def extends(wanted: Manifest, stored: Manifest) -> bool:
     """Whether the wanted run shows every trial and fitter that the stored one does."""
     return wanted["trials"] >= stored["trials"] and _fitters(wanted) >= _fitters(stored)
+
+
+def _described(entry: FitterEntry, entrant: Entrant) -> dict[str, Any]:
+    return {
+        "label": entry.label,
+        "name": entry.name,
+        "options": entry.options,
+        "implementation": entrant.fitter.implementation(entrant.options),
+        "code": entrant.code.fingerprint,
+    }
 
 
 def _fitters(manifest: Manifest) -> set[str]:

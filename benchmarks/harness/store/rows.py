@@ -1,6 +1,6 @@
 """Every fit ever made in a folder: rows/<cell>/<number>.parquet, a file for each finished chunk.
 
-A row is named by its variant's key and its trial, so rows of other code or options lie beside
+A row is named by its entrant's key and its trial, so rows of other code or options lie beside
 the current ones and are never taken for them. Of two rows with one name, the later counts.
 """
 
@@ -13,7 +13,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from benchmarks.harness.store.atomic import atomic_file
-from benchmarks.harness.workers.jobs import Outcome, Status
+from benchmarks.plugins.outcome import Outcome, Status
 
 ROWS_FOLDER = "rows"
 SCHEMA = pa.schema(
@@ -46,8 +46,8 @@ class CellStore:
         for key, trial, outcome in rows:
             message = None if (key, outcome.status) in explained else outcome.message
             explained.add((key, outcome.status))
-            records.append((key, trial, *outcome[:5], message))
-        self._write(pa.table(list(map(list, zip(*records, strict=True))), schema=SCHEMA))
+            records.append(outcome._asdict() | {"key": key, "trial": trial, "message": message})
+        self._write(pa.Table.from_pylist(records, SCHEMA))
 
     def read(self, trials: int, timeout: float) -> pd.DataFrame:
         """The rows of the first trials that a run with this timeout would also have made."""

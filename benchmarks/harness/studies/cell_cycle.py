@@ -19,9 +19,11 @@ from sklearn.preprocessing import scale
 
 from benchmarks.harness.studies.shared import authors
 from benchmarks.harness.studies.shared.context import Measure, StudyContext
-from benchmarks.harness.studies.shared.fits import check_range, check_weights, featured, try_fit
+from benchmarks.harness.studies.shared.fits import axis_ratio, outcome_columns
 from fitters.arrays import Array
 from fitters.learn.projection import radial_projection
+from fitters.methods.ctef import WEIGHT
+from fitters.options import between
 from fitters.subspace import principal_components
 
 NEIGHBOURS = 15  # of the vote that scores a picture, and of Isomap, LLE and UMAP
@@ -32,7 +34,7 @@ logger = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings(authors.Source):
+class Settings(authors.DataFiles):
     w: float = 0.5
     trim: float = 0.05  # the share of cells, farthest from the mean, that the fits leave out
     subsample: int = 1500
@@ -40,10 +42,10 @@ class Settings(authors.Source):
     embeddings: tuple[Embedding, ...] = ("tsne", "isomap", "lle", "umap")
 
     def __post_init__(self) -> None:
-        check_weights("w", self.w)
-        check_range("trim", self.trim, 0, 0.9)
-        check_range("subsample", self.subsample, 100, 8850)
-        check_range("repeats", self.repeats, 1, 100)
+        WEIGHT.check("settings.w", self.w)
+        between(0, 0.9).check("settings.trim", self.trim)
+        between(100, 8850).check("settings.subsample", self.subsample)
+        between(1, 100).check("settings.repeats", self.repeats)
 
 
 def run(settings: Settings, context: StudyContext) -> None:
@@ -52,16 +54,18 @@ def run(settings: Settings, context: StudyContext) -> None:
     scores = principal_components(features).scores(features, range(3))
     radii = np.linalg.norm(scores, axis=1)
     kept = scores[radii <= np.quantile(radii, 1 - settings.trim)]
-    outcomes = {each.label: try_fit(each, kept, w=settings.w) for each in context.fitters}
-    context.store_table("fits", [{"fitter": f, **each.columns()} for f, each in outcomes.items()])
+    outcomes = {each.label: context.attempt(each, kept, w=settings.w) for each in context.entrants}
+    context.store_table(
+        "fits", [{"fitter": f, **outcome_columns(each)} for f, each in outcomes.items()]
+    )
 
     measures, pictures = [], {}
     for label, outcome in outcomes.items():
         measures.append(Measure("failed", label, 0, float(outcome.status != "ok")))
-        measures.append(Measure("axis_ratio", label, 0, outcome.axis_ratio))
-        if outcome.ellipsoid:
-            pictures[label] = radial_projection(outcome.ellipsoid, scores)
-    shown = featured(context).label
+        measures.append(Measure("axis_ratio", label, 0, axis_ratio(outcome)))
+        if outcome.fit:
+            pictures[label] = radial_projection(outcome.fit, scores)
+    shown = context.featured.label
     if shown in pictures:
         cells = pd.DataFrame(pictures[shown], columns=["x", "y", "z"]).assign(phase=phases)
         context.store_table("cells", cells)

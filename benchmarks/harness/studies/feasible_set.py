@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from benchmarks.harness.studies.shared.context import Measure, StudyContext
-from benchmarks.harness.studies.shared.fits import check_range, check_weights, ctef_at
+from benchmarks.harness.studies.shared.fits import check_weights
 from fitters import Ellipsoid
 from fitters.arrays import Array
 from fitters.methods.ctef.feasible import parameter_bounds
+from fitters.options import between
 from fitters.subspace import principal_components
 from reports.folder.study_data import ellipsoid_columns
 from simulation import Scenario, simulate
@@ -23,8 +24,8 @@ class Settings:
     axis_ratio: float = 2.0
 
     def __post_init__(self) -> None:
-        check_weights("weights", *self.weights)
-        check_range("n", self.n, 5, 100_000)
+        check_weights("settings.weights", self.weights)
+        between(5, 100_000).check("settings.n", self.n)
         self.scenario()
 
     def scenario(self) -> Scenario:
@@ -46,7 +47,7 @@ def run(settings: Settings, context: StudyContext) -> None:
         {
             "w": w,
             **dict(zip(("low", "high"), _center_box(points, w), strict=True)),
-            **ellipsoid_columns(ctef_at(context, points, w)),
+            **ellipsoid_columns(context.ctef_at(points, w)),
         }
         for w in settings.weights
     ]

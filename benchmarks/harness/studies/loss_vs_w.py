@@ -7,7 +7,6 @@ import numpy as np
 
 from benchmarks.harness.studies import feasible_set
 from benchmarks.harness.studies.shared.context import Measure, StudyContext
-from benchmarks.harness.studies.shared.fits import ctef_at
 from fitters import lpq_error, offset_error
 from reports.folder.study_data import ellipsoid_columns
 from simulation import simulate
@@ -29,7 +28,7 @@ def run(settings: Settings, context: StudyContext) -> None:
     examples: dict[bool, dict[str, Any]] = {}  # the first draw that diverges, and that does not
     for trial in range(context.trials):
         sample = simulate(settings.scenario(), seed=context.seed, trial=trial)
-        fits = [ctef_at(context, sample.points, w) for w in weights]
+        fits = [context.ctef_at(sample.points, w) for w in weights]
         losses = np.array([lpq_error(fit, sample.points) for fit in fits])
         rows += [
             {"trial": trial, "w": w, "loss": loss, "offset_error": offset_error(fit, sample.truth)}

@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.harness.studies.shared.context import Measure, StudyContext
-from benchmarks.harness.studies.shared.fits import check_range, check_weights, featured, try_fit
+from benchmarks.harness.studies.shared.fits import axis_ratio, outcome_columns
 from fitters import polar_transform
+from fitters.methods.ctef import WEIGHT
+from fitters.options import between
 
 PHASES = {"0": 0.0, "π/4": np.pi / 4, "π": np.pi}
 SUBJECTS = {
@@ -26,13 +28,13 @@ class Settings:
     w: float = 0.5
 
     def __post_init__(self) -> None:
-        check_range("n", self.n, 6, 100_000)
-        check_range("noise", self.noise, 0, 1000)
-        check_weights("w", self.w)
+        between(6, 100_000).check("settings.n", self.n)
+        between(0, 1000).check("settings.noise", self.noise)
+        WEIGHT.check("settings.w", self.w)
 
 
 def run(settings: Settings, context: StudyContext) -> None:
-    contender = featured(context)
+    entrant = context.featured
     times = np.linspace(0, 4 * np.pi, settings.n)
     measures, fits = [], []
     for trial in range(context.trials):
@@ -42,10 +44,12 @@ def run(settings: Settings, context: StudyContext) -> None:
             for name, lag in PHASES.items()
         }
         for subject, phases in SUBJECTS.items():
-            outcome = try_fit(contender, np.vstack([curves[name] for name in phases]), w=settings.w)
-            measures.append(Measure("axis_ratio", subject, trial, outcome.axis_ratio))
+            outcome = context.attempt(
+                entrant, np.vstack([curves[name] for name in phases]), w=settings.w
+            )
+            measures.append(Measure("axis_ratio", subject, trial, axis_ratio(outcome)))
             if trial == 0:
-                fits.append({"subject": subject, "phases": phases, **outcome.columns()})
+                fits.append({"subject": subject, "phases": phases, **outcome_columns(outcome)})
         if trial == 0:
             series = [
                 pd.DataFrame({"phase": name, "time": times, "x": curve[:, 0], "y": curve[:, 1]})
@@ -54,4 +58,4 @@ def run(settings: Settings, context: StudyContext) -> None:
             context.store_table("points", pd.concat(series))
     context.store_table("fits", fits)
     context.store_measures(measures)
-    context.store_facts(fitter=contender.label, n=settings.n, noise=settings.noise)
+    context.store_facts(fitter=entrant.label, n=settings.n, noise=settings.noise)

@@ -14,15 +14,12 @@ import pandas as pd
 
 from benchmarks.harness.studies.shared import authors
 from benchmarks.harness.studies.shared.context import Measure, StudyContext, StudySkipped
-from benchmarks.harness.studies.shared.fits import (
-    check_range,
-    check_weights,
-    ctef_at,
-    featured,
-    try_fit,
-)
+from benchmarks.harness.studies.shared.fits import check_weights, outcome_columns
+from benchmarks.plugins.entrant import Entrant
 from fitters import lpq_error
 from fitters.arrays import Array
+from fitters.methods.ctef import WEIGHT
+from fitters.options import between
 from fitters.subspace import principal_components
 
 PAIRS = {"(1, 2)": [0, 1], "(1, 3)": [0, 2], "(2, 3)": [1, 2]}
@@ -32,15 +29,15 @@ logger = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings(authors.Source):
+class Settings(authors.DataFiles):
     n: int = 2000
     weights: tuple[float, ...] = (0.5, 1.5, 2.5, 3.5, 4.5)
     w: float = 2.5  # CTEF's, where the fitters are compared
 
     def __post_init__(self) -> None:
-        check_range("n", self.n, 9, 1_000_000)
-        check_weights("weights", *self.weights)
-        check_weights("w", self.w)
+        between(9, 1_000_000).check("settings.n", self.n)
+        check_weights("settings.weights", self.weights)
+        WEIGHT.check("settings.w", self.w)
 
 
 def run(settings: Settings, context: StudyContext) -> None:
@@ -93,26 +90,24 @@ def _losses(scores: Array, settings: Settings, context: StudyContext) -> pd.Data
     weights = sorted(set(settings.weights))
     planes = {name: scores[:, pair] for name, pair in PAIRS.items()}
     losses = {
-        name: [lpq_error(ctef_at(context, plane, w), plane) for w in weights]
+        name: [lpq_error(context.ctef_at(plane, w), plane) for w in weights]
         for name, plane in planes.items()
     }
     return pd.DataFrame(losses, pd.Index(weights, name="w"))
 
 
 def _fits(plane: Array, settings: Settings, context: StudyContext) -> list[dict[str, Any]]:
-    outcomes = {each.label: try_fit(each, plane, w=settings.w) for each in context.fitters}
+    outcomes = {each.label: context.attempt(each, plane, w=settings.w) for each in context.entrants}
     return [
-        {"fitter": label, "longest": fit.semi_axes[0] if (fit := outcome.ellipsoid) else math.inf}
-        | outcome.columns()
+        {"fitter": label, "longest": fit.semi_axes[0] if (fit := outcome.fit) else math.inf}
+        | outcome_columns(outcome)
         for label, outcome in outcomes.items()
     ]
 
 
 def _ctef_length(plane: Array, settings: Settings, context: StudyContext) -> float:
-    contender = featured(context)
-    if contender.name == "ctef":
-        return float(contender.fit(plane, w=settings.w).semi_axes[0])
-    return float(ctef_at(context, plane, settings.w).semi_axes[0])
+    ctef = context.featured if context.featured.name == "ctef" else Entrant.named("ctef")
+    return float(context.attempt(ctef, plane, w=settings.w).required_fit(ctef.label).semi_axes[0])
 
 
 def _fit_measures(

@@ -17,8 +17,9 @@ import simulation
 from benchmarks.errors import UsageError
 from benchmarks.harness.config.schema import ExecutorConfig
 from benchmarks.harness.workers.executors import AnyWork, Executor, Receiver, run_parallel
-from benchmarks.harness.workers.jobs import Outcome, Work
+from benchmarks.harness.workers.jobs import Work
 from benchmarks.harness.workers.pool import HostPool
+from benchmarks.plugins.outcome import Outcome
 from benchmarks.plugins.portable import package_fingerprint
 
 # Chunks with the scheduler at a time: enough for a large cluster, however late its workers come.

@@ -7,8 +7,9 @@ from typing import Any, Protocol, TypeVar
 
 import joblib
 
-from benchmarks.harness.workers.jobs import Outcome, Work
+from benchmarks.harness.workers.jobs import Work
 from benchmarks.harness.workers.pool import HostPool
+from benchmarks.plugins.outcome import Outcome
 
 AnyWork = TypeVar("AnyWork", bound=Work)
 Receiver = Callable[[AnyWork, list[Outcome]], None]

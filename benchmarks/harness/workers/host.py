@@ -9,8 +9,9 @@ from multiprocessing.connection import Connection
 import numpy as np
 
 from benchmarks.errors import UsageError
-from benchmarks.harness.workers.jobs import Job, Outcome, Work
+from benchmarks.harness.workers.jobs import Job, Work
 from benchmarks.harness.workers.sandbox import Orphaned, Sandbox
+from benchmarks.plugins.outcome import Outcome
 from benchmarks.plugins.portable import PortableFitter
 from fitters.algebraic.frame import principal_frame
 from fitters.points import as_points

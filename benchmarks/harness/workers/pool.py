@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Self
 
 from benchmarks.errors import UsageError
-from benchmarks.harness.workers.jobs import Outcome, Work
+from benchmarks.harness.workers.jobs import Work
+from benchmarks.plugins.outcome import Outcome
 
 # One thread in every worker: times are comparable, and sums do not depend on n_jobs.
 THREAD_VARIABLES = (

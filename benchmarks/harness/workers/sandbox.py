@@ -16,9 +16,9 @@ from multiprocessing.connection import Pipe
 from typing import NoReturn
 
 from benchmarks.errors import UsageError
-from benchmarks.harness.workers.attempt import storable
-from benchmarks.harness.workers.jobs import Job, Outcome, Status, timed_out
+from benchmarks.harness.workers.jobs import Job, timed_out
 from benchmarks.harness.workers.server import LENGTH, PREPARATION_SECONDS, Message, Server
+from benchmarks.plugins.outcome import Outcome, Status, storable
 
 # Reading at this interval takes many outcomes at a time; waking for each costs as much as a fit.
 READ_INTERVAL = 0.002
@@ -146,7 +146,7 @@ class Sandbox:
             return ""
         frames = []
         for line in (line for line in lines if line.startswith("  File")):
-            if "attempt.py" in line:
+            if "scoring.py" in line:
                 break
             frames.append(line)
         heading = ["Traceback (most recent call last):"] if frames else []

@@ -9,8 +9,9 @@ from multiprocessing.connection import Connection
 from typing import Any
 
 from benchmarks.errors import UsageError
-from benchmarks.harness.workers.attempt import TimedFitter, format_error
-from benchmarks.harness.workers.jobs import Job, Outcome, timed_out
+from benchmarks.harness.workers.jobs import Job, timed_out
+from benchmarks.harness.workers.scoring import TimedFitter
+from benchmarks.plugins.outcome import Outcome, format_error
 from benchmarks.plugins.portable import PortableFitter
 from fitters.numerics.compiled import import_numba
 
@@ -70,10 +71,10 @@ class Server:
     def _run(self, job: Job) -> Outcome:
         fitter = self._fitter(job.code)
         preparations = self._preparations
-        outcome = fitter.attempt(job)
+        outcome = fitter.run(job)
         if self._needs_warming(job) or self._preparations != preparations:
             self.restart_clock()
-            outcome = fitter.attempt(job)  # the first was not a fair timing
+            outcome = fitter.run(job)  # the first was not a fair timing
         return timed_out(self._timeout) if outcome.seconds > self._timeout else outcome
 
     def _needs_warming(self, job: Job) -> bool:

@@ -1,21 +1,22 @@
-"""Fit with every method, measure their disagreement, and rank them by simulation."""
+"""Fit with every entrant, measure their disagreement, and rank them by simulation."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
-from inspect import Parameter
 
 import numpy as np
 
+from benchmarks.errors import NoFitError
+from benchmarks.plugins.entrant import Entrant
+from benchmarks.plugins.outcome import Outcome, Status
 from benchmarks.userdata.advice.plausible_truths import World, plausible_worlds
 from benchmarks.userdata.advice.ranking import Standing, rank, run_trials
 from benchmarks.userdata.assessment import fit_warnings as cautions
 from benchmarks.userdata.assessment.assess import kept_rows
 from benchmarks.userdata.assessment.fit_warnings import Caution
 from benchmarks.userdata.assessment.measures import mean_radius, separation, some_rows
-from benchmarks.userdata.assessment.method import Method
 from benchmarks.userdata.assessment.quality import Quality, measure_quality
-from fitters import Ellipsoid, FitError, registry
+from fitters import Ellipsoid, PointsError, registry
 from fitters.arrays import Array
 from fitters.points import minimum_points
 
@@ -36,7 +37,7 @@ class Verdict(StrEnum):
 @dataclass(frozen=True)
 class Comparison:
     fits: dict[str, Ellipsoid]
-    failures: dict[str, FitError]
+    failures: dict[str, Outcome]
     verdict: Verdict
     quality: Quality  # of the closest fit
     cautions: list[Caution]
@@ -45,30 +46,27 @@ class Comparison:
     standings: list[Standing] = field(default_factory=list)
 
 
-def usual_methods(p: int) -> dict[str, Method]:
+def usual_entrants(p: int) -> list[Entrant]:
     """Every fitter for p dimensions that needs no option and is not another package's."""
-    return {
-        fitter.name: Method(fitter.name)
+    return [
+        Entrant.named(fitter.name)
         for fitter in map(registry.lookup, registry.available())
-        if fitter.supports(p)
-        and not any(default is Parameter.empty for default in fitter.defaults.values())
-        and not fitter.function.__module__.startswith("fitters.methods.peers")
-    }
+        if fitter.supports(p) and not fitter.required and fitter.requires is None
+    ]
 
 
 def compare(
-    points: Array, methods: Mapping[str, Method], *, trials: int | None = None, seed: int = 0
+    points: Array, entrants: Sequence[Entrant], *, trials: int | None = None, seed: int = 0
 ) -> Comparison:
-    """Raises the first FitError if no method finds an ellipsoid."""
-    fits, failures = {}, {}
-    for name, method in methods.items():
-        try:
-            fits[name] = method.fit(points)
-        except FitError as error:
-            failures[name] = error
+    outcomes = {entrant.label: entrant.attempt(points) for entrant in entrants}
+    fits = {name: outcome.fit for name, outcome in outcomes.items() if outcome.fit}
+    failures = {name: outcome for name, outcome in outcomes.items() if not outcome.fit}
     if not fits:
-        first = next(iter(failures.values()))
-        raise FitError(first.reason, f"No fitter found an ellipsoid. {first}")
+        for outcome in failures.values():
+            if outcome.status == Status.UNUSABLE_POINTS:
+                raise PointsError(outcome.message)
+        raise NoFitError(f"No fitter found an ellipsoid. {failures[entrants[0].label].gist}")
+
     rng = np.random.default_rng(seed)
     sample = points[some_rows(len(points), _MAX_ROWS, rng)]
     parameters = minimum_points(points.shape[1])
@@ -86,7 +84,8 @@ def compare(
         affordable = _ROW_BUDGET * minimum_points(3) / (len(sample) * parameters)
         trials = int(np.clip(affordable, FEWEST_TRIALS, _MOST_TRIALS))
     # A fitter that fails on the real points cannot be advised, whatever it does on others.
-    standings = rank(run_trials(worlds, {name: methods[name] for name in fits}, trials, rng))
+    fitted = [entrant for entrant in entrants if entrant.label in fits]
+    standings = rank(run_trials(worlds, fitted, trials, rng))
     verdict = _verdict(standings, worlds, fits[standings[0].name])
     return Comparison(fits, failures, verdict, quality, found, worlds, trials, standings)
 

@@ -1,16 +1,16 @@
 """Run fitters on simulated points, and order them by their errors."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
+from benchmarks.plugins.entrant import Entrant
 from benchmarks.userdata.advice.plausible_truths import World
 from benchmarks.userdata.assessment.measures import mean_radius, separation
-from benchmarks.userdata.assessment.method import Method
 from fitters import offset_error, shape_error
 from fitters.arrays import Array
 
@@ -44,18 +44,19 @@ class Standing:
 
 
 def run_trials(
-    worlds: Sequence[World], methods: Mapping[str, Method], count: int, rng: np.random.Generator
+    worlds: Sequence[World], entrants: Sequence[Entrant], count: int, rng: np.random.Generator
 ) -> Trials:
     """Every fitter sees the same points."""
-    errors = np.full((3, count, len(methods)), np.inf)
+    errors = np.full((3, count, len(entrants)), np.inf)
     chosen = [worlds[trial % len(worlds)] for trial in range(count)]
     for trial, world in enumerate(chosen):
         truth, points = world.draw(rng)
-        for column, method in enumerate(methods.values()):
-            if fit := method.try_fit(points):
+        for column, entrant in enumerate(entrants):
+            if fit := entrant.attempt(points).fit:
                 error = max(separation(fit, truth), _EXACT * mean_radius(truth))
                 errors[:, trial, column] = error, offset_error(fit, truth), shape_error(fit, truth)
-    return Trials(list(methods), [world.supplier for world in chosen], *errors)
+    names = [entrant.label for entrant in entrants]
+    return Trials(names, [world.supplier for world in chosen], *errors)
 
 
 def rank(trials: Trials) -> list[Standing]:

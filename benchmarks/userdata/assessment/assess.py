@@ -1,10 +1,11 @@
 """Fit, measure, resample and warn."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
+from benchmarks.plugins.entrant import Entrant
 from benchmarks.userdata.assessment import fit_warnings as cautions
 from benchmarks.userdata.assessment.bootstrap import Intervals, bootstrap
 from benchmarks.userdata.assessment.fit_warnings import Caution
@@ -14,7 +15,6 @@ from benchmarks.userdata.assessment.measures import (
     separation,
     some_rows,
 )
-from benchmarks.userdata.assessment.method import Method
 from benchmarks.userdata.assessment.quality import Quality, measure_quality
 from fitters import Ellipsoid
 from fitters.arrays import Array
@@ -35,24 +35,26 @@ class Assessment:
 
 
 def assess(
-    points: Array, method: Method, *, replicates: int | None = None, seed: int = 0
+    points: Array, entrant: Entrant, *, replicates: int | None = None, seed: int = 0
 ) -> Assessment:
     """`replicates` is for the bootstrap: None for the usual number, and 0 for no intervals."""
-    fit = method.fit(points)
-    method = method.settled(fit)
+    fit = entrant.attempt(points).required_fit(entrant.label)
+    if entrant.subspace:  # refits keep these components, and do not search again
+        chosen = entrant.subspace._replace(components=fit.diagnostics["components"])
+        entrant = replace(entrant, subspace=chosen)
     kept = kept_rows(fit, len(points))
     good = points[kept]
     quality_rng, bootstrap_rng, stray_rng = np.random.default_rng(seed).spawn(3)
     quality = measure_quality(good, fit, quality_rng)
     wanted = replicates != 0 and quality.spare_points > 0
-    intervals = bootstrap(good, fit, method, replicates, bootstrap_rng) if wanted else None
+    intervals = bootstrap(good, fit, entrant, replicates, bootstrap_rng) if wanted else None
     looseness = cautions.looseness(quality, fit, intervals)
     if wanted and not intervals and not looseness:
         looseness = cautions.failed_bootstrap()
     found = [
         cautions.misfit(quality),
         looseness,
-        _pull_of_strays(good, fit, method, stray_rng),
+        _pull_of_strays(good, fit, entrant, stray_rng),
         *cautions.from_diagnostics(fit),
     ]
     return Assessment(fit, kept, quality, intervals, [caution for caution in found if caution])
@@ -65,7 +67,7 @@ def kept_rows(fit: Ellipsoid, count: int) -> NDArray[np.bool_]:
 
 
 def _pull_of_strays(
-    points: Array, fit: Ellipsoid, method: Method, rng: np.random.Generator
+    points: Array, fit: Ellipsoid, entrant: Entrant, rng: np.random.Generator
 ) -> Caution | None:
     """Far points matter only if the fit changes without them."""
     if len(points) < POINTS_TO_JUDGE_STRAYS * minimum_points(len(fit.semi_axes)):
@@ -75,7 +77,7 @@ def _pull_of_strays(
     if not strays.any():
         return None
     rest = points[~strays]
-    without = method.try_fit(rest[some_rows(len(rest), _MAX_REFIT_ROWS, rng)])
+    without = entrant.attempt(rest[some_rows(len(rest), _MAX_REFIT_ROWS, rng)]).fit
     if without is None:
         return None
     return cautions.outliers(int(strays.sum()), separation(fit, without) / mean_radius(without))

@@ -12,8 +12,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from benchmarks.plugins.entrant import Entrant
 from benchmarks.userdata.assessment.measures import robust_deviation, some_rows
-from benchmarks.userdata.assessment.method import Method
 from fitters import Ellipsoid
 from fitters.arrays import Array
 from fitters.points import minimum_points
@@ -39,7 +39,7 @@ class Intervals:
 def bootstrap(
     points: Array,
     fit: Ellipsoid,
-    method: Method,
+    entrant: Entrant,
     replicates: int | None,
     rng: np.random.Generator,
 ) -> Intervals | None:
@@ -62,7 +62,8 @@ def bootstrap(
         chosen = some_rows(n, rows, rng)
         noise = residuals[chosen] * rng.choice([-1.0, 1.0], (rows, 1))
         noise += sideways * _along_surface(fit, feet[chosen], rng)
-        pairs.append([_change(fit, method.try_fit(feet[chosen] + s * noise)) for s in (1, -1)])
+        refits = (entrant.attempt(feet[chosen] + sign * noise).fit for sign in (1, -1))
+        pairs.append([_change(fit, refit) for refit in refits])
     changes = np.concatenate(pairs)
     fitted = changes[np.isfinite(changes).all(axis=1)]
     if len(fitted) < len(changes) / 2:

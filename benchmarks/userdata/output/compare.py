@@ -60,8 +60,8 @@ class CompareOutput:
                 for name, fit in self.fits.items()
             },
             "failures": {
-                name: {"reason": error.reason.value, "message": error.message}
-                for name, error in comparison.failures.items()
+                name: {"reason": outcome.status, "message": outcome.gist}
+                for name, outcome in comparison.failures.items()
             },
             "disagreement": self.gaps,
             "simulation": self._simulation(),
@@ -74,7 +74,8 @@ class CompareOutput:
             chosen = ", ".join(map(str, self.components))
             lines.append(field("Subspace", f"principal components {chosen}"))
         lines += ["", *self._fit_table(), *self._disagreement()]
-        lines += [field("Failed", f"{k}: {error}") for k, error in self.comparison.failures.items()]
+        for name, outcome in self.comparison.failures.items():
+            lines.append(field("Failed", f"{name}: {outcome.gist}"))
         if self.comparison.standings:
             lines += ["", self._simulation_line(), "", *self._ranking_table()]
         return [*lines, "", field("Advice", self._advice()), *writing.caution_lines(self.cautions)]

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.userdata.assessment import Assessment, Method
+from benchmarks.plugins.entrant import Entrant
+from benchmarks.userdata.assessment.assess import Assessment
 from benchmarks.userdata.assessment.bootstrap import CONFIDENCE, Intervals
 from benchmarks.userdata.assessment.fit_warnings import Caution
 from benchmarks.userdata.output import writing
@@ -18,7 +19,7 @@ from reports.formatting.labels import counted
 @dataclass(frozen=True)
 class FitOutput:
     file: PointFile
-    method: Method
+    entrant: Entrant
     assessment: Assessment
     field_strength: float | None  # None keeps the volume, and so the points' unit
 
@@ -38,8 +39,8 @@ class FitOutput:
         fit, quality = self.assessment.fit, self.assessment.quality
         intervals = self.assessment.intervals
         return {
-            "method": self.method.name,
-            "options": self.method.options,
+            "method": self.entrant.name,
+            "options": self.entrant.options,
             **writing.input_record(self.file),
             "rejected_lines": self.rejected_lines,
             "components": self._components() or None,
@@ -71,11 +72,11 @@ class FitOutput:
         ]
 
     def _components(self) -> list[int]:
-        chosen = self.assessment.fit.diagnostics["components"] if self.method.dimension else ()
+        chosen = self.assessment.fit.diagnostics["components"] if self.entrant.subspace else ()
         return [component + 1 for component in chosen]
 
     def _method_lines(self) -> list[str]:
-        words = [self.method.name, *(f"{k}={v}" for k, v in self.method.options.items())]
+        words = [self.entrant.name, *(f"{k}={v}" for k, v in self.entrant.options.items())]
         if components := self._components():
             words.append(f"on principal components {', '.join(map(str, components))}")
         lines = [field("Method", " ".join(words))]

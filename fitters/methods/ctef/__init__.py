@@ -13,10 +13,10 @@ from fitters.methods.ctef.compiled_solver import solve_compiled
 from fitters.methods.ctef.feasible import ACTIVE_BOUNDS
 from fitters.methods.ctef.pilot import pilot_fit
 from fitters.methods.ctef.scipy_solver import solve_scipy
-from fitters.options import Rule, either, is_number, one_of
+from fitters.options import between, either, one_of
 from fitters.registry import builtin
 
-WEIGHT = Rule(lambda value: is_number(value) and 1e-6 <= value <= 1e6, "a number from 1e-6 to 1e6")
+WEIGHT = between(1e-6, 1e6)
 
 
 @builtin(

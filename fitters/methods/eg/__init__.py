@@ -14,11 +14,10 @@ from fitters.methods.eg.posterior import Problem
 from fitters.methods.eg.priors import make_priors
 from fitters.methods.eg.result import blended_fit, exact_fit
 from fitters.methods.eg.start import direct_start
-from fitters.options import Rule, is_number, one_of
+from fitters.options import Rule, between, is_number, one_of
 from fitters.registry import builtin
 
-SCALE = Rule(lambda value: is_number(value) and 1e-3 <= value <= 1e3, "a number from 0.001 to 1000")
-EDGE = Rule(lambda value: is_number(value) and 2 <= value <= 40, "a number from 2 to 40")
+SCALE = between(1e-3, 1e3)
 SHARE = Rule(lambda value: is_number(value) and 0 <= value < 1, "a number from 0 to below 1")
 
 
@@ -30,7 +29,7 @@ SHARE = Rule(lambda value: is_number(value) and 0 <= value < 1, "a number from 0
         "tau_scale": SCALE,
         "noise_scale": SCALE,
         "fitted_share": SHARE,
-        "cap_edge": EDGE,
+        "cap_edge": between(2, 40),
     },
 )
 def fit_eg(

@@ -1,20 +1,23 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
 import fitters
+from benchmarks.plugins.entrant import Entrant
+from benchmarks.plugins.outcome import Outcome
 from benchmarks.tools import validation
-from benchmarks.userdata.advice import compare, usual_methods
+from benchmarks.userdata.advice.comparison import compare, usual_entrants
 from benchmarks.userdata.advice.plausible_truths import plausible_worlds
 from benchmarks.userdata.advice.ranking import Trials, rank
-from benchmarks.userdata.assessment import Method
 from simulation import Scenario, simulate
 
 LONG = simulate(Scenario(n=100, axis_ratio=5, noise=0.002), seed=1)
 
 
-def methods(*names):
-    return {name: Method(name) for name in names}
+def named(*names):
+    return [Entrant.named(name) for name in names]
 
 
 def test_every_fitter_is_run_and_hes_loses_on_a_long_ellipsoid(command, saved):
@@ -29,8 +32,9 @@ def test_every_fitter_is_run_and_hes_loses_on_a_long_ellipsoid(command, saved):
 
 
 def test_adapters_to_other_packages_are_left_out():
-    assert not [name for name in usual_methods(2) if name.startswith(("opencv", "skimage"))]
-    assert "ctef_authors" not in usual_methods(3)
+    names = {entrant.name for entrant in usual_entrants(2)}
+    assert "ctef" in names
+    assert not [name for name in names if name.startswith(("opencv", "skimage", "ctef_authors"))]
 
 
 def test_text_and_plot(command, saved, tmp_path):
@@ -60,26 +64,24 @@ def test_a_subspace_is_reported_in_the_file_s_coordinates(command, saved):
 @pytest.mark.parametrize("noise", [0, 0.001])
 def test_easy_points_cannot_tell_the_fitters_apart(noise):
     points = simulate(Scenario(n=200, axis_ratio=1.2, noise=noise), seed=1).points
-    assert (
-        compare(points, methods("sod", "hes", "taubin"), trials=30).verdict == "indistinguishable"
-    )
+    assert compare(points, named("sod", "hes", "taubin"), trials=30).verdict == "indistinguishable"
 
 
 def test_no_advice_without_grounds():
     cloud = np.random.default_rng(0).standard_normal((200, 3))
-    assert compare(cloud, methods("sod", "hes")).verdict == "not_ellipsoid"
-    assert compare(LONG.points[:9], methods("sod", "hes")).verdict == "too_few_points"
+    assert compare(cloud, named("sod", "hes")).verdict == "not_ellipsoid"
+    assert compare(LONG.points[:9], named("sod", "hes")).verdict == "too_few_points"
 
 
 def test_a_fitter_that_is_right_only_about_its_own_fit_does_not_win():
     points = simulate(Scenario(n=30), seed=1).points
     remembered = fitters.fit(points, "taubin")
 
-    class Stubborn(Method):
-        def fit(self, points):
-            return remembered
+    class Stubborn(Entrant):
+        def attempt(self, points):
+            return Outcome("ok", fit=remembered)
 
-    entrants = {"stubborn": Stubborn("sod"), **methods("taubin", "book")}
+    entrants = [replace(Stubborn.named("sod"), label="stubborn"), *named("taubin", "book")]
     standings = {s.name: s for s in compare(points, entrants, trials=90).standings}
     # Around its own fit, unmoved, its error would be zero.
     assert standings["stubborn"].error > 0.6 * standings["book"].error
@@ -117,7 +119,7 @@ def test_truths_vary_as_much_as_fits_do():
 @pytest.mark.parametrize("table", ["advice", "intervals"])
 def test_validation_prints_a_repeatable_table(monkeypatch, capsys, table):
     monkeypatch.setattr(validation, "SCENARIOS", {"Easy": Scenario(n=40, noise=0.001)})
-    monkeypatch.setattr(validation, "usual_methods", lambda p: methods("sod", "hes"))
+    monkeypatch.setattr(validation, "usual_entrants", lambda p: named("sod", "hes"))
     outputs = []
     for _ in range(2):
         validation.main([table, "--sets", "2", "--trials", "20", "--method", "sod", "--seed", "1"])

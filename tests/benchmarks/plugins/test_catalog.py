@@ -38,7 +38,7 @@ def in_a_folder_with_a_plugin(tmp_path, monkeypatch):
 
 
 def labels(*overrides):
-    return [contender.label for contender in load_experiment(overrides).grid.contenders]
+    return [entrant.label for entrant in load_experiment(overrides).grid.entrants]
 
 
 def fingerprints():
@@ -71,7 +71,7 @@ def test_load_plugins_registers_them():
 )
 def test_a_bad_file_is_explained_and_disables_nothing_else(source, expected, caplog):
     Path("bad.py").write_text(source)
-    found = load_experiment(["fitters=[sod]", "plugins=[two.py,bad.py]"]).grid.contenders
+    found = load_experiment(["fitters=[sod]", "plugins=[two.py,bad.py]"]).grid.entrants
     assert [each.label for each in found] == ["sod", "one", "two"]
     assert found[0].fitter.trusted and found[1].fitter.function(None) == 1
     assert expected in caplog.text and "bad.py" in caplog.text

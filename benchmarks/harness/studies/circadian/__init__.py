@@ -13,7 +13,9 @@ from benchmarks.errors import UsageError
 from benchmarks.harness.studies.circadian.expression import read_expression
 from benchmarks.harness.studies.circadian.simulated import simulated_genes
 from benchmarks.harness.studies.shared.context import Measure, StudyContext
-from benchmarks.harness.studies.shared.fits import check_range, check_weights, featured, try_fit
+from benchmarks.harness.studies.shared.fits import axis_ratio, outcome_columns
+from fitters.methods.ctef import WEIGHT
+from fitters.options import between
 from fitters.periodic import polar_points, scaled_levels
 
 # The ten that Zhang et al. (2014) found to be synchronised in all twelve organs of the mouse.
@@ -36,15 +38,15 @@ class Settings:
     w_axis: float = 1.5
 
     def __post_init__(self) -> None:
-        check_range("period", self.period, 1e-9, 1e9)
+        between(1e-9, 1e9).check("settings.period", self.period)
         for key in ("w", "partial_w", "w_axis"):
-            check_weights(key, getattr(self, key))
+            WEIGHT.check(f"settings.{key}", getattr(self, key))
         if self.table is not None and not self.table.is_file():
             raise ValueError(f"settings.table: there is no file {self.table}. Check the path.")
 
 
 def run(settings: Settings, context: StudyContext) -> None:
-    rng, shown = np.random.default_rng(context.seed), featured(context).label
+    rng, shown = np.random.default_rng(context.seed), context.featured.label
     if settings.table is None:
         table, expected = simulated_genes(rng)
     else:
@@ -108,10 +110,10 @@ def _fits(points: pd.DataFrame, settings: Settings, context: StudyContext) -> It
     for gene, rows in sorted(points.groupby("gene").indices.items()):
         parts = (("full", rows, settings.w), ("partial", rows[partial[rows]], settings.partial_w))
         for data, chosen, w in parts:
-            for contender in context.fitters:
-                outcome = try_fit(contender, plane[chosen], w=w, w_axis=settings.w_axis)
-                names = {"data": data, "fitter": contender.label, "gene": gene}
-                yield {**names, "axis_ratio": outcome.axis_ratio, **outcome.columns()}
+            for entrant in context.entrants:
+                outcome = context.attempt(entrant, plane[chosen], w=w, w_axis=settings.w_axis)
+                names = {"data": data, "fitter": entrant.label, "gene": gene}
+                yield {**names, "axis_ratio": axis_ratio(outcome), **outcome_columns(outcome)}
 
 
 def _examples(fits: pd.DataFrame, settings: Settings, rng: np.random.Generator) -> list[str]:

@@ -22,9 +22,10 @@ from benchmarks.harness.studies.clustering.baselines import (
 from benchmarks.harness.studies.clustering.datasets import Labelled, crossing_ellipses
 from benchmarks.harness.studies.clustering.published import published_clustering
 from benchmarks.harness.studies.shared.context import Measure, StudyContext
-from benchmarks.harness.studies.shared.fits import check_range, check_weights, featured
 from fitters import Ellipsoid, available
 from fitters.learn import EllipsoidClustering
+from fitters.methods.ctef import WEIGHT
+from fitters.options import between
 from reports.folder.study_data import ellipsoid_columns
 
 Dataset = Literal["circles", "moons", "ellipses", "noisier_ellipses"]
@@ -43,14 +44,14 @@ class Settings:
     published_w: float = 1.5  # in the paper's algorithm
 
     def __post_init__(self) -> None:
-        check_range("n_init", self.n_init, 1, 10_000)
-        check_weights("published_w", self.published_w)
+        between(1, 10_000).check("settings.n_init", self.n_init)
+        WEIGHT.check("settings.published_w", self.published_w)
         if not self.datasets:
             raise ValueError("settings.datasets is empty. Name one, such as moons.")
 
 
 def run(settings: Settings, context: StudyContext) -> None:
-    if featured(context).name not in available():
+    if context.featured.name not in available():
         raise UsageError("Clustering cannot use a plugin file. Name a fitter that `list` shows.")
     measures: list[Measure] = []
     pictures: list[pd.DataFrame] = []
@@ -77,7 +78,7 @@ def run(settings: Settings, context: StudyContext) -> None:
     context.store_table("pictures", pd.concat(pictures))
     context.store_table("ellipses", ellipses)
     context.store_table("tuned", tuned)
-    context.store_facts(fitter=featured(context).label, tuning_draws=TUNING_DRAWS)
+    context.store_facts(fitter=context.featured.label, tuning_draws=TUNING_DRAWS)
 
 
 def draw(name: Dataset, seed: int, trial: int, stream: int = REPORTED) -> tuple[Labelled, int]:
@@ -103,11 +104,11 @@ def _with_ellipsoids(
     data: Labelled, seed: int, settings: Settings, context: StudyContext
 ) -> tuple[dict[str, Any], dict[str, list[Ellipsoid]]]:
     """The labels and the ellipses of each method that has ellipses."""
-    contender = featured(context)
+    entrant = context.featured
     ours = EllipsoidClustering(
         data.clusters,
-        method=contender.name,
-        options=contender.variants[0].options,
+        method=entrant.name,
+        options=entrant.options,
         n_init=settings.n_init,
         random_state=seed,
     )

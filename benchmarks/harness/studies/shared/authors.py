@@ -32,7 +32,7 @@ class _Unavailable(Exception):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Source:
+class DataFiles:
     """The settings that say where the files come from."""
 
     data_dir: Path | None = None  # a folder that holds them; nothing is downloaded then
@@ -98,7 +98,7 @@ def _cause(error: OSError, cache: Path) -> str:
     return f"the folder {cache} cannot be written to (see settings.cache_dir)"
 
 
-def cell_cycle(source: Source) -> tuple[Array, np.ndarray]:
+def cell_cycle(source: DataFiles) -> tuple[Array, np.ndarray]:
     """40 features of 8,850 cells, and each cell's phase."""
     features, phases = source.read("cell_cycle.npy", "cell_phase.npy")
     # The labels are a pickle, which is safe only because these very bytes passed the checksum.
@@ -106,7 +106,7 @@ def cell_cycle(source: Source) -> tuple[Array, np.ndarray]:
     return np.load(io.BytesIO(features)), labels.astype(str)
 
 
-def rosenbrock(source: Source) -> Array:
+def rosenbrock(source: DataFiles) -> Array:
     """500 points in three dimensions."""
     (content,) = source.read("rosenbrock.csv")
     return np.loadtxt(io.BytesIO(content), delimiter=",", skiprows=1, usecols=(1, 2, 3))

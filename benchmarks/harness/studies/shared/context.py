@@ -1,13 +1,21 @@
 """What the engine gives a study, and how a study declines to run."""
 
+import logging
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import pandas as pd
 
-from benchmarks.harness.config.lineup import Contender
+import fitters
+from benchmarks.errors import UsageError
+from benchmarks.plugins.entrant import Entrant
+from benchmarks.plugins.outcome import BUGS, Outcome
+from fitters import Ellipsoid
+from fitters.arrays import Array
+
+logger = logging.getLogger(__name__)
 
 
 class Measure(NamedTuple):
@@ -24,12 +32,38 @@ class StudyContext:
     folder: Path  # the results folder; its sub-folder "study" exists and is empty
     seed: int
     trials: int
-    n_jobs: int  # at least 1
-    fitters: Sequence[Contender]  # each has label, name, options and fit(points)
+    entrants: Sequence[Entrant]
+    _faulty: set[str] = field(default_factory=set)  # the labels that were warned of
 
     @property
     def data_folder(self) -> Path:
         return self.folder / "study"
+
+    @property
+    def featured(self) -> Entrant:
+        """The fitter of a figure that shows only one: CTEF if it is listed, or else the first."""
+        if not self.entrants:
+            raise UsageError("This study needs a fitter. Name one, as in 'fitters=[ctef]'.")
+        return next((each for each in self.entrants if each.name == "ctef"), self.entrants[0])
+
+    def ctef_at(self, points: Array, w: float) -> Ellipsoid:
+        """For a study of w itself: CTEF with the config's other options."""
+        options = self.featured.options if self.featured.name == "ctef" else {}
+        return fitters.fit(points, "ctef", **{**options, "w": w})
+
+    def attempt(self, entrant: Entrant, points: Array, **ctef_options: Any) -> Outcome:
+        """`ctef_options` go to CTEF alone, under the config's own."""
+        if entrant.swept:
+            raise UsageError(f"A study takes one value of each option of '{entrant.label}'.")
+        if entrant.name == "ctef":
+            entrant = replace(entrant, options={**ctef_options, **entrant.options})
+        outcome = entrant.attempt(points)
+        if outcome.status in BUGS and entrant.label not in self._faulty:
+            self._faulty.add(entrant.label)
+            logger.warning(
+                "'%s' has the status %s. %s", entrant.label, outcome.status, outcome.gist
+            )
+        return outcome
 
     def store_table(self, name: str, rows: Any) -> None:
         """`rows` is anything that makes a DataFrame. `reports.folder.study_data` reads it."""

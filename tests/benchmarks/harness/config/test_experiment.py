@@ -20,7 +20,7 @@ def values(found, key):
 
 
 def options(found):
-    return {contender.label: contender.options for contender in found.contenders}
+    return {entry.label: entry.options for entry in found.lineup}
 
 
 @pytest.mark.parametrize("name", builtin_experiments())
@@ -53,9 +53,9 @@ def test_the_box_plot_experiments_are_the_papers(name, key, expected, p, n):
 def test_sensitivity_has_the_papers_150_000_fits():
     experiment = load_experiment(["+experiment=sensitivity_w"])
     found = experiment.grid
-    assert len(found.cells) * len(found.variants) * experiment.config.trials == 150_000
+    assert len(found.cells) * len(found.entrants) * experiment.config.trials == 150_000
     evenly_spaced = [0.1 + 2.9 * step / 14 for step in range(15)]
-    assert [each.options["w"] for each in found.variants] == pytest.approx(evenly_spaced, 1e-5)
+    assert [each.options["w"] for each in found.entrants] == pytest.approx(evenly_spaced, 1e-5)
     assert (found.cell_columns, list(found.option_columns)) == (["case"], ["w"])
 
 
@@ -118,13 +118,13 @@ def test_one_fitter_twice():
     entries = "[CTEF,{name:ctef,options:{w:2}},{name:ctef,label:w0.5}]"
     found = grid(f"fitters={entries}", "options.ctef.w=1", "options.w0.5.w=0.5")
     assert options(found) == {"ctef": {"w": 1}, "ctef w=2": {"w": 2}, "w0.5": {"w": 0.5}}
-    assert len({variant.key for variant in found.variants}) == 3
+    assert len({entrant.key for entrant in found.entrants}) == 3
 
 
 def test_a_fitters_key_ignores_spelling():
-    plain = grid("fitters=[hes]").variants[0].key
-    assert grid("fitters=[{name:HES,label:x,options:{eta:1}}]").variants[0].key == plain
-    assert grid("fitters=[hes]", "options.hes.eta=2").variants[0].key != plain
+    plain = grid("fitters=[hes]").entrants[0].key
+    assert grid("fitters=[{name:HES,label:x,options:{eta:1}}]").entrants[0].key == plain
+    assert grid("fitters=[hes]", "options.hes.eta=2").entrants[0].key != plain
 
 
 def test_the_experiment_file_in_the_docs_works_by_name_and_by_path():

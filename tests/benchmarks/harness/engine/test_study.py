@@ -26,7 +26,8 @@ def run(settings, context):
     runs.append(context)
     if not settings.table.exists():
         raise StudySkipped("Fetch the table.")
-    fit = context.fitters[0].fit(simulate(Scenario(n=settings.n), seed=context.seed).points)
+    points = simulate(Scenario(n=settings.n), seed=context.seed).points
+    fit = context.attempt(context.featured, points).fit
     (context.data_folder / f"{context.trials}.txt").write_text(str(fit.center))
 """
 

@@ -128,7 +128,7 @@ def test_runtime_interleaves_and_warms_up(sweep, plugin):
 
 def test_runtime_never_reuses_times_from_other_company():
     def key(*overrides):
-        return Sweep(load_experiment(overrides), Path()).variants[0].key
+        return Sweep(load_experiment(overrides), Path()).entrants[0].key
 
     assert key("fitters=[sod]") == key("fitters=[sod,fc]")
     assert key("kind=runtime", "fitters=[sod]") != key("kind=runtime", "fitters=[sod,fc]")

@@ -43,7 +43,7 @@ def fitted(monkeypatch):
     store = sweep_module.Sweep._store
 
     def counting(self, chunk, outcomes):
-        labels.extend(variant.label for _, variant in chunk.order())
+        labels.extend(entrant.label for _, entrant in chunk.order())
         store(self, chunk, outcomes)
 
     def take():

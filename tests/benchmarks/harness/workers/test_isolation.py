@@ -6,7 +6,7 @@ import psutil
 import pytest
 
 from benchmarks.harness.engine.screening import Screening
-from benchmarks.harness.workers.jobs import Outcome
+from benchmarks.plugins.outcome import Outcome
 
 MISDEEDS = {
     "error": "1 / 0",

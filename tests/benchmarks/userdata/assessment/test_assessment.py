@@ -4,13 +4,15 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from benchmarks.userdata.assessment import Method, assess, support
+from benchmarks.plugins.entrant import Entrant
+from benchmarks.userdata.assessment import support
+from benchmarks.userdata.assessment.assess import assess
 from benchmarks.userdata.assessment.measures import separation
 from fitters import Ellipsoid
 from simulation import Scenario, simulate
 from simulation.directions import uniform_directions
 
-SOD = Method("sod")
+SOD = Entrant.named("sod")
 
 
 def concerns(points, method=SOD, replicates=0):
@@ -104,5 +106,5 @@ def test_outliers_are_named_only_when_they_matter():
 
 def test_an_active_bound_is_reported():
     points = simulate(Scenario(n=100, tau=5, noise=0.001), seed=1).points
-    assert "active_bound" in concerns(points, Method("ctef", {"w": 0.1}))
-    assert "active_bound" not in concerns(points, Method("ctef", {"w": 10}))
+    assert "active_bound" in concerns(points, Entrant.named("ctef", {"w": 0.1}))
+    assert "active_bound" not in concerns(points, Entrant.named("ctef", {"w": 10}))

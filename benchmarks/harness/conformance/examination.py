@@ -1,14 +1,13 @@
-"""The fitter under test, run in a sandbox, and the points that it is tried on."""
+"""An entrant under test, run in a sandbox, and the points that it is tried on."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from benchmarks.harness.workers.jobs import Batch, Job, Outcome, Status
+from benchmarks.harness.workers.jobs import Batch, Job
 from benchmarks.harness.workers.pool import HostPool
-from benchmarks.plugins.portable import PortableFitter
+from benchmarks.plugins.entrant import Entrant
+from benchmarks.plugins.outcome import Outcome, Status
 from fitters import Ellipsoid
 from fitters.arrays import Array
 from fitters.points import minimum_points
@@ -23,13 +22,12 @@ NOISE = 0.005
 
 
 class Failed(Exception):
-    """A check's verdict, with its reason."""
+    """A check failed, for this reason."""
 
 
 @dataclass
-class Subject:
-    code: PortableFitter
-    options: Mapping[str, Any]
+class Examination:
+    entrant: Entrant
     pool: HostPool
     timeout: float
     hung: bool = False  # one timeout is enough: the checks after it are not tried
@@ -37,7 +35,7 @@ class Subject:
     def attempt(self, points: Array) -> Outcome:
         if self.hung:
             raise Failed("not tried, after a timeout")
-        job = Job(self.code, self.options, points, keep_fit=True)
+        job = Job(self.entrant.code, self.entrant.options, points, keep_fit=True)
         (outcome,) = self.pool.perform(Batch([job], self.timeout))
         self.hung = outcome.status == Status.TIMEOUT
         return outcome

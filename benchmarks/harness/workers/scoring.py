@@ -1,0 +1,90 @@
+"""One fit inside a sandbox: time it, and measure its errors."""
+
+import dataclasses
+import functools
+import math
+import random
+import time
+import zlib
+from typing import Any
+
+import numpy as np
+
+from benchmarks.errors import UsageError
+from benchmarks.harness.workers.jobs import Job
+from benchmarks.plugins.outcome import NOT_APPLICABLE, Outcome, Status, attempt, failure
+from fitters import Ellipsoid, FailureReason, offset_error, shape_error
+from fitters.errors import OptionError
+from fitters.fitter import Fitter
+
+
+class TimedFitter:
+    """Times the fitter's own function, so that the checks around a plugin do not count."""
+
+    def __init__(self, fitter: Fitter) -> None:
+        @functools.wraps(fitter.function)
+        def timed(*arguments: Any, **options: Any) -> Ellipsoid:
+            started = time.perf_counter()
+            try:
+                return fitter.function(*arguments, **options)
+            finally:
+                self._seconds = time.perf_counter() - started
+
+        self._fitter = dataclasses.replace(fitter, function=timed)
+        self._seconds = math.nan
+
+    def run(self, job: Job) -> Outcome:
+        self._seconds = math.nan
+        if job.seeded:
+            _seed_global_generators(job)
+        try:
+            fit = functools.partial(self._fitter.fit, job.points, job.options)
+            outcome = attempt(fit, ours=job.code.is_builtin)
+            if outcome.fit is not None:
+                outcome = _scored(outcome.fit, job)
+        except OptionError as error:  # a built-in lacks its package here
+            raise UsageError(str(error)) from None
+        except BaseException as error:  # in a sandbox, even an interrupt comes from the fitter
+            outcome = failure(error)
+        if outcome.status == NOT_APPLICABLE:
+            return outcome
+        return outcome._replace(seconds=self._seconds)
+
+
+def _scored(fit: Ellipsoid, job: Job) -> Outcome:
+    offset = shape = math.nan
+    if job.truth is not None:
+        offset, shape = offset_error(fit, job.truth), shape_error(fit, job.truth)
+        if not math.isfinite(offset + shape):
+            message = "The ellipsoid is too large or too small for its errors to be measured."
+            return Outcome(FailureReason.INVALID_RESULT.value, message=message)
+    bounds: Any = fit.diagnostics.get("active_bounds")
+    at_bound = bool(len(bounds) if hasattr(bounds, "__len__") else bounds)
+    kept = _with_plain_diagnostics(fit) if job.keep_fit else None
+    return Outcome(Status.OK.value, offset, shape, at_bound=at_bound, fit=kept)
+
+
+def _seed_global_generators(job: Job) -> None:
+    """A plugin that draws from them then gives the same fit in any worker, in any order."""
+    seed = zlib.crc32(job.points.tobytes())
+    random.seed(seed)
+    np.random.seed(seed)  # noqa: NPY002
+
+
+def _with_plain_diagnostics(fit: Ellipsoid) -> Ellipsoid:
+    """Objects of a plugin's own classes could not be unpickled outside the sandbox."""
+    if all(map(_is_plain, fit.diagnostics.values())):
+        return fit
+    plain = {
+        str(key): value if _is_plain(value) else repr(value)
+        for key, value in fit.diagnostics.items()
+    }
+    return Ellipsoid(fit.center, fit.shape_matrix, plain)
+
+
+def _is_plain(value: Any) -> bool:
+    if type(value) in (list, tuple):
+        return all(map(_is_plain, value))
+    if isinstance(value, np.ndarray | np.generic):
+        return value.dtype != object
+    return value is None or type(value) in (bool, int, float, str)

@@ -1,0 +1,54 @@
+"""An entrant: a fitter with one value of each option."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, Self
+
+from benchmarks.plugins.outcome import Outcome, attempt
+from benchmarks.plugins.portable import PortableFitter, make_portable
+from fitters import fit_subspace, registry
+from fitters.arrays import Array
+from fitters.fitter import Fitter
+from fitters.subspace import Components
+
+
+class Subspace(NamedTuple):
+    dimension: int
+    components: Components = None
+
+
+@dataclass(frozen=True)
+class Entrant:
+    label: str
+    code: PortableFitter
+    options: Mapping[str, Any] = field(default_factory=dict)
+    subspace: Subspace | None = None
+    # In an experiment: the options that its label takes several values of, and the name of its
+    # stored rows, which follows the code and the options but not the label.
+    swept: Mapping[str, Any] = field(default_factory=dict)
+    key: str = ""
+
+    @classmethod
+    def named(
+        cls, name: str, options: Mapping[str, Any] | None = None, subspace: Subspace | None = None
+    ) -> Self:
+        """A fitter that ``fitters.fit`` knows."""
+        return cls(name, make_portable(registry.lookup(name)), options or {}, subspace)
+
+    @property
+    def name(self) -> str:
+        return self.code.name
+
+    @property
+    def fitter(self) -> Fitter:
+        return self.code.load()
+
+    def attempt(self, points: Array) -> Outcome:
+        """Fit in this process."""
+        if self.subspace is None:
+            return attempt(lambda: self.fitter.fit(points, self.options), ours=self.code.is_builtin)
+        k, components = self.subspace
+        return attempt(
+            lambda: fit_subspace(points, k, self.name, components=components, **self.options),
+            ours=True,
+        )
