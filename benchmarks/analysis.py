@@ -1,9 +1,8 @@
 """The public statistics. docs/reports.md gives the methods, and `reports.statistics` has them."""
 
 from reports.statistics.derived import analyse
-from reports.statistics.intervals import Estimate, median_interval, rate_interval
+from reports.statistics.intervals import Estimate, median_interval, quantiles, rate_interval
 from reports.statistics.paired import Duel, duel, holm, sign_test
-from reports.statistics.quantiles import quantiles
 
 __all__ = [
     "Duel",

@@ -3,10 +3,31 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fitters.arrays import Array
 from fitters.ellipsoid import Ellipsoid
 from fitters.errors import OptionError, PointsError
+from fitters.geometry.sphere import unit_coordinates
 from fitters.options import POSITIVE
 from fitters.points import as_float_array
+
+
+def mean_radius(ellipsoid: Ellipsoid) -> float:
+    """The radius of the sphere of the same volume."""
+    return float(np.exp(np.log(ellipsoid.semi_axes).mean()))
+
+
+def symmetric_shape(ellipsoid: Ellipsoid) -> Array:
+    """The one shape matrix that stretches the unit sphere without turning it."""
+    return (ellipsoid.directions * ellipsoid.semi_axes) @ ellipsoid.directions.T
+
+
+def separation(first: Ellipsoid, second: Ellipsoid) -> float:
+    """The RMS distance between the two images of a random point of the unit sphere.
+
+    It counts errors of centre, size and shape alike, as one length.
+    """
+    stretch = (symmetric_shape(first) - symmetric_shape(second)) / len(first.semi_axes) ** 0.5
+    return float(np.hypot.reduce(np.append(stretch, first.center - second.center)))
 
 
 def offset_error(fit: Ellipsoid, truth: Ellipsoid) -> float:
@@ -35,5 +56,5 @@ def lpq_error(fit: Ellipsoid, points: ArrayLike, p: float = 2, q: float = 2) -> 
         raise PointsError(
             f"This ellipsoid needs an n × {len(fit.center)} array; got shape {array.shape}."
         )
-    radii = np.linalg.norm((array - fit.center) @ (fit.directions / fit.semi_axes), axis=1)
+    radii = np.linalg.norm(unit_coordinates(fit, array), axis=1)
     return float(np.sum(np.abs(radii**p - 1) ** q))

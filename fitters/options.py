@@ -1,7 +1,7 @@
 """Rules for the values of options, settings and flags."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -58,3 +58,4 @@ def either(first: Rule, second: Rule) -> Rule:
 
 POSITIVE = Rule(lambda value: is_number(value) and 0 < value < math.inf, "a positive number")
 COUNT = between(1, 2**62, whole=True)
+OPTIONS = Rule(lambda value: value is None or isinstance(value, Mapping), "a dict or None")

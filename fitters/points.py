@@ -17,11 +17,7 @@ def minimum_points(p: int) -> int:
 
 def as_points(points: ArrayLike) -> Array:
     """A read-only C-ordered float view of enough points; copies only when it must convert."""
-    array = as_float_array(points)
-    if array.ndim != 2 or array.shape[1] < 2:
-        raise PointsError(
-            f"Points must be an n × p array, a row a point, with p ≥ 2; got shape {array.shape}."
-        )
+    array = as_rows(points)
     n, p = array.shape
     if p > MAX_DIMENSION or n < minimum_points(p):
         raise PointsError(_size_message(n, p))
@@ -29,6 +25,15 @@ def as_points(points: ArrayLike) -> Array:
     view = array.view()
     view.setflags(write=False)
     return view
+
+
+def as_rows(points: ArrayLike) -> Array:
+    array = as_float_array(points)
+    if array.ndim != 2 or array.shape[1] < 2:
+        raise PointsError(
+            f"Points must be an n × p array, a row a point, with p ≥ 2; got shape {array.shape}."
+        )
+    return array
 
 
 def as_float_array(values: ArrayLike) -> Array:

@@ -6,7 +6,7 @@ back in the p dimensions (Melikechi and Dunson, arXiv:2304.10630, section "Appli
 
 import itertools
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -16,9 +16,8 @@ from fitters.algebraic.frame import MAX_AXIS_RATIO
 from fitters.arrays import Array
 from fitters.ellipsoid import Ellipsoid
 from fitters.errors import FitError, OptionError, PointsError
-from fitters.fitter import Fitter
 from fitters.measures import lpq_error
-from fitters.points import MAX_DIMENSION, as_float_array, minimum_points
+from fitters.points import MAX_DIMENSION, as_rows, minimum_points
 from fitters.registry import DEFAULT_METHOD, lookup
 
 # A search fits every subset of k components. This admits k = 2 at p = 141, and k = 3 at p = 40.
@@ -41,6 +40,12 @@ class PrincipalComponents(NamedTuple):
         """The points' coordinates along these components."""
         return (points - self.mean) @ self.directions[:, list(components)]
 
+    def placed(self, fit: Ellipsoid, components: Iterable[int], /, **more: Any) -> Ellipsoid:
+        """A fit to those scores in the points' own coordinates, with `more` diagnostics."""
+        basis = self.directions[:, list(components)]
+        center = self.mean + basis @ fit.center
+        return Ellipsoid(center, basis @ fit.shape_matrix, fit.diagnostics | more)
+
 
 def fit_subspace(
     points: ArrayLike,
@@ -61,13 +66,18 @@ def fit_subspace(
     array = _checked_points(points, k)
     principal = principal_components(array)
     subsets = _subsets(components, int(k), principal.rank)
+
+    def fit_on(subset: tuple[int, ...]) -> Ellipsoid:
+        fit = fitter.fit(principal.scores(array, subset), options)
+        return principal.placed(fit, subset, components=subset)
+
     if len(subsets) == 1:
-        return _fit_on(array, principal, subsets[0], fitter, options)
+        return fit_on(subsets[0])
 
     best, lowest, failure = None, math.inf, None
     for subset in subsets:
         try:
-            fit = _fit_on(array, principal, subset, fitter, options)
+            fit = fit_on(subset)
         except FitError as error:
             failure = error
             continue
@@ -101,28 +111,8 @@ def principal_components(points: Array) -> PrincipalComponents:
     return PrincipalComponents(mean, directions * np.sign(largest))
 
 
-def _fit_on(
-    points: Array,
-    principal: PrincipalComponents,
-    subset: tuple[int, ...],
-    fitter: Fitter,
-    options: Mapping[str, Any],
-) -> Ellipsoid:
-    fit = fitter.fit(principal.scores(points, subset), options)
-    basis = principal.directions[:, list(subset)]
-    return Ellipsoid(
-        principal.mean + basis @ fit.center,
-        basis @ fit.shape_matrix,
-        {**fit.diagnostics, "components": subset},
-    )
-
-
 def _checked_points(points: ArrayLike, k: int) -> Array:
-    array = as_float_array(points)
-    if array.ndim != 2 or array.shape[1] < 2:
-        raise PointsError(
-            f"Points must be an n × p array, a row a point, with p ≥ 2; got shape {array.shape}."
-        )
+    array = as_rows(points)
     n, p = array.shape
     highest = min(p, MAX_DIMENSION)
     if not _is_integer(k) or not 2 <= k <= highest:

@@ -21,21 +21,8 @@ from reports.formatting.style import journal_style
 from reports.statistics.derived import analyse
 
 
-def build_report(folder: Path) -> None:
-    """Write the statistics, figures/, tables/ and report.html from a folder's rows."""
-    write_report(folder, draw_sections(folder))
-
-
-def write_report(folder: Path, drawn: list[Section]) -> None:
-    """Write report.html from the folder's own sections."""
-    results = open_results(folder)
-    sections = [*drawn, *provenance_sections(results)]
-    title = results.manifest["title"] or results.manifest["name"]
-    write_page(folder / "report.html", title, sections, describe_run(results))
-
-
-def draw_sections(folder: Path) -> list[Section]:
-    """Write a folder's statistics, figures and tables, and return its report's sections."""
+def build_report(folder: Path) -> list[Section]:
+    """Write the statistics, figures/, tables/ and report.html. Returns the results' sections."""
     analyse(folder)
     results = open_results(folder)
     kinds = {
@@ -45,7 +32,11 @@ def draw_sections(folder: Path) -> list[Section]:
         "study": _study_sections,
     }
     with journal_style():
-        return kinds[results.manifest["kind"]](results)
+        drawn = kinds[results.manifest["kind"]](results)
+    title = results.manifest["title"] or results.manifest["name"]
+    sections = [*drawn, *provenance_sections(results)]
+    write_page(folder / "report.html", title, sections, describe_run(results))
+    return drawn
 
 
 def _sweep_sections(results: Results) -> list[Section]:

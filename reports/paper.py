@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from reports.build import draw_sections, write_report
+from reports.build import build_report
 from reports.chapters.provenance import provenance_sections
 from reports.document.page import write_page
 from reports.document.sections import Section, save_table
@@ -23,8 +23,7 @@ def build_paper_report(folder: Path) -> None:
     results = open_results(folder)
     sections = [_claims_section(results)]
     for step in results.manifest["steps"]:
-        drawn = draw_sections(folder / step["folder"])
-        write_report(folder / step["folder"], drawn)
+        drawn = build_report(folder / step["folder"])
         sections.append(_step_section(step, open_results(folder / step["folder"]), drawn))
     trials = results.manifest["trials"]
     extent = "in full" if trials is None else f"a quick pass of {counted(trials, 'trial')}"

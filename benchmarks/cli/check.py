@@ -1,15 +1,9 @@
 """``check``: whether a fitter behaves as a fitter should."""
 
 import argparse
-from pathlib import Path
-from typing import TYPE_CHECKING
 
 from benchmarks.cli.arguments import positive_number
-from benchmarks.errors import UsageError
 from reports.formatting.columns import aligned
-
-if TYPE_CHECKING:
-    from benchmarks.plugins.entrant import Entrant
 
 RESULTS = {True: "pass", False: "FAIL", None: "not applicable"}
 
@@ -28,10 +22,10 @@ def main(arguments: list[str]) -> int:
     given = parser.parse_intermixed_args(arguments)
 
     from benchmarks.harness.conformance.checks import run_checks
-    from benchmarks.harness.conformance.examination import Examination
+    from benchmarks.harness.conformance.examination import Examination, entrants_to_check
     from benchmarks.harness.workers.pool import HostPool
 
-    entrants = _entrants(given.target, given.options)
+    entrants = entrants_to_check(given.target, given.options)
     failures = 0
     with HostPool() as pool:
         for entrant in entrants:
@@ -42,24 +36,3 @@ def main(arguments: list[str]) -> int:
             failures += sum(result.passed is False for result in results)
     print(f"Checks that failed: {failures}." if failures else "Every check passed.")
     return 1 if failures else 0
-
-
-def _entrants(target: str, settings: list[str]) -> list["Entrant"]:
-    from benchmarks.harness.config.lineup import entrants_of
-    from benchmarks.harness.config.overrides import parse_override
-    from benchmarks.harness.config.schema import FitterEntry
-    from benchmarks.plugins.catalog import open_catalog
-
-    is_file = target.endswith(".py") or "/" in target
-    catalog = open_catalog([Path(target).expanduser()] if is_file else [])
-    if catalog.broken_files:
-        raise UsageError(f"{target} has no fitter to check, for the reason above.")
-    found = [catalog.lookup(name) for name in (catalog.files if is_file else [target])]
-    options = {key: value for key, value, _ in map(parse_override, settings)}
-    entrants = []
-    for fitter in found:
-        # In a file of several fitters, an option goes to those that have it.
-        others = {key for each in found for key in each.defaults} - set(fitter.defaults)
-        own = {key: value for key, value in options.items() if key not in others}
-        entrants += entrants_of(FitterEntry(name=fitter.name, options=own), catalog)
-    return entrants

@@ -25,28 +25,18 @@ def main(arguments: list[str]) -> int:
     )
     given = parser.parse_args(arguments)
 
-    from benchmarks.userdata.output import writing
-
     with redirect_stdout(sys.stderr):  # whatever a plugin prints must not spoil the result
         output = _compare(given)
-    if given.json:
-        writing.show_json(output.record())
-    else:
-        writing.show(output.lines())
-    if given.plot:
-        from reports.plotting.fit_plot import Drawn, comparison_figure, save_plot
-
-        drawn = Drawn(output.file.points, writing.coordinate_names(output.file), output.file.name)
-        save_plot(comparison_figure(drawn, output.fits), given.plot)
+    output.present(as_json=given.json, plot=given.plot)
     return 0
 
 
 def _compare(given: argparse.Namespace) -> "CompareOutput":
-    from benchmarks.plugins import load_plugins
+    from benchmarks.plugins.catalog import load_plugins
     from benchmarks.plugins.entrant import Entrant
     from benchmarks.userdata.advice.comparison import compare, usual_entrants
     from benchmarks.userdata.output.compare import CompareOutput
-    from fitters import Ellipsoid, fit_subspace
+    from fitters import fit_subspace
     from fitters.registry import lookup
     from fitters.subspace import principal_components
 
@@ -66,11 +56,5 @@ def _compare(given: argparse.Namespace) -> "CompareOutput":
     comparison = compare(points, entrants, trials=given.trials, seed=given.seed)
     fits = comparison.fits
     if components:
-        basis = principal.directions[:, components]
-        fits = {
-            name: Ellipsoid(
-                principal.mean + basis @ fit.center, basis @ fit.shape_matrix, fit.diagnostics
-            )
-            for name, fit in fits.items()
-        }
+        fits = {name: principal.placed(fit, components) for name, fit in fits.items()}
     return CompareOutput(file, comparison, fits, [component + 1 for component in components])

@@ -46,11 +46,16 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return PIPE_CLOSED
     except Exception as error:
-        expected = _exit_status(error)
-        if expected is None:
-            raise
+        from fitters.errors import FitError, OptionError, PointsError
+
+        failed = isinstance(error, FitError | NoFitError)
+        bad_usage = isinstance(
+            error, UsageError | OptionError | PointsError | ResultsError | OSError
+        )
+        if not (failed or bad_usage):
+            raise  # our own bug
         print(f"error: {error}", *getattr(error, "__notes__", ()), sep="\n", file=sys.stderr)
-        return expected
+        return FAILED if failed else BAD_USAGE
     return status
 
 
@@ -72,8 +77,12 @@ def _dispatch(arguments: list[str]) -> int:
 
         hint = "Put `run` before it." if "=" in name else suggestion(name, COMMANDS)
         raise UsageError(f"Unknown command {name!r}. {hint}")
+    command = import_module(f"benchmarks.cli.{name}")
+    if hasattr(command, "HELP") and {"-h", "--help"} & set(rest):  # it takes keys, and not flags
+        print(command.HELP)
+        return 0
     try:
-        return import_module(f"benchmarks.cli.{name}").main(rest)
+        return command.main(rest)
     except SystemExit as stop:  # argparse, after --help or a bad flag
         if not isinstance(stop.code, int):
             raise
@@ -91,17 +100,6 @@ def _usage() -> str:
             "COMMAND --help tells more. Exit status: 0 done, 1 a fit or check failed, 2 bad usage.",
         ]
     )
-
-
-def _exit_status(error: Exception) -> int | None:
-    """The status for an error that is not our bug, or None."""
-    from fitters.errors import FitError, OptionError, PointsError
-
-    if isinstance(error, FitError | NoFitError):
-        return FAILED
-    if isinstance(error, UsageError | OptionError | PointsError | ResultsError | OSError):
-        return BAD_USAGE
-    return None
 
 
 class _StderrHandler(logging.Handler):

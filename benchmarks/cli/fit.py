@@ -18,11 +18,10 @@ def main(arguments: list[str]) -> int:
     parser = _parser()
     given, rest = parser.parse_known_args(_flags_as_settings(arguments, parser))
 
-    from benchmarks.plugins import load_plugins
+    from benchmarks.plugins.catalog import load_plugins
     from benchmarks.plugins.entrant import Entrant
     from benchmarks.userdata.assessment.assess import assess
     from benchmarks.userdata.assessment.bootstrap import FEWEST_REPLICATES
-    from benchmarks.userdata.output import writing
     from benchmarks.userdata.output.fit import FitOutput
     from fitters.registry import DEFAULT_METHOD, lookup
 
@@ -41,16 +40,7 @@ def main(arguments: list[str]) -> int:
         entrant = Entrant.named(fitter.name, options, subspace)
         assessment = assess(file.points, entrant, replicates=given.bootstrap, seed=given.seed)
     output = FitOutput(file, entrant, assessment, given.field_strength)
-    if given.json:
-        writing.show_json(output.record())
-    else:
-        writing.show(output.lines())
-    if given.plot:
-        from reports.plotting.fit_plot import Drawn, fit_figure, save_plot
-
-        drawn = Drawn(file.points, writing.coordinate_names(file), file.name)
-        figure = fit_figure(drawn, assessment.fit, fitter.name, file.lines, assessment.kept)
-        save_plot(figure, given.plot)
+    output.present(as_json=given.json, plot=given.plot)
     return 0
 
 

@@ -14,9 +14,6 @@ Regenerate the paper's figures and tables into one report. The same command resu
 
 
 def main(arguments: list[str]) -> int:
-    if "-h" in arguments or "--help" in arguments:
-        print(HELP)
-        return 0
     from benchmarks.paper.run import run_paper
     from reports.chapters.terminal import print_summary
 

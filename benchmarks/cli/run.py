@@ -22,9 +22,6 @@ docs/experiments.md describes every key."""
 
 
 def main(arguments: list[str]) -> int:
-    if "-h" in arguments or "--help" in arguments:
-        print(HELP)
-        return 0
     if not arguments:
         raise UsageError("Name an experiment, as in `run +experiment=tau3`. `list` shows them all.")
     from benchmarks.harness.engine.run import run_experiment

@@ -1,10 +1,8 @@
 """``speed``: CTEF against the authors' package, or every fitter on very many points."""
 
 import argparse
-from collections.abc import Iterator
 
 from benchmarks.cli.arguments import whole_number
-from reports.formatting.columns import aligned
 
 PAPER_FITTERS = ("ctef", "sod", "fc", "book", "taubin", "hes", "cadmm")
 
@@ -35,43 +33,13 @@ def main(arguments: list[str]) -> int:
     from threadpoolctl import threadpool_limits
 
     from benchmarks.harness.store.environment import cpu_model
+    from benchmarks.tools.speed import scaling, speedups
 
     with threadpool_limits(1):
-        for line in _scaling(options) if options.scaling else _speedups(options):
-            print(line, flush=True)
+        if options.scaling:
+            print(*scaling(options.fitters, options.scaling, seed=options.seed), sep="\n")
+        else:
+            for line in speedups(seed=options.seed, trials=options.trials, rounds=options.rounds):
+                print(line, flush=True)
     print(f"\nOne thread of {cpu_model()}.")
     return 0
-
-
-def _speedups(options: argparse.Namespace) -> Iterator[str]:
-    from benchmarks.tools.speed.speedup import SCENARIOS, measure_speedup
-
-    for scenario in SCENARIOS:
-        found = measure_speedup(
-            scenario, seed=options.seed, trials=options.trials, rounds=options.rounds
-        )
-        yield (
-            f"p = {scenario.p:2}, n = {scenario.n:4}:"
-            f"  ctef package {found.their_seconds * 1e3:6.1f} ms,"
-            f"  ours {found.our_seconds * 1e6:6.1f} µs,"
-            f"  {found.their_seconds / found.our_seconds:,.0f} times as fast"
-            f" ({found.ratios.min():,.0f} to {found.ratios.max():,.0f} over the rounds)"
-        )
-
-
-def _scaling(options: argparse.Namespace) -> Iterator[str]:
-    from benchmarks.tools.speed.scaling import seconds_and_memory
-    from fitters.registry import lookup
-    from simulation import Scenario, simulate
-
-    names = [lookup(name).name for name in options.fitters]
-    points = simulate(Scenario(n=options.scaling), seed=options.seed).points
-    rows = [["fitter", "n", "seconds", "ns a point", "extra memory / input"]]
-    for name in names:
-        for n in (len(points) // 100, len(points) // 10, len(points)):
-            seconds, memory = seconds_and_memory(points[:n], name)
-            share = memory / points[:n].nbytes
-            rows.append(
-                [name, f"{n:,}", f"{seconds:.3f}", f"{seconds / n * 1e9:.1f}", f"{share:.5f}"]
-            )
-    yield from aligned(rows, right=range(1, 5))

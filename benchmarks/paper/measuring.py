@@ -19,7 +19,7 @@ _EXTREMES: dict[str, Callable[..., Array]] = {"max": np.max, "min": np.min}
 _STATISTICS: dict[str, Callable[..., Array]] = {"median": np.median, "mean": np.mean}
 
 
-class Cell(NamedTuple):
+class Paired(NamedTuple):
     """Subjects by trials. Both share their trials, so that resampling keeps them paired."""
 
     subjects: Array
@@ -57,7 +57,7 @@ def measure(criterion: Criterion, rows: pd.DataFrame) -> Estimate | None:
     return Estimate(value, float(low), float(high))
 
 
-def _cells(criterion: Criterion, rows: pd.DataFrame) -> list[Cell] | None:
+def _cells(criterion: Criterion, rows: pd.DataFrame) -> list[Paired] | None:
     rows = rows[rows["measure"].isin(criterion.values)]
     for column, wanted in criterion.where.items():
         rows = rows[
@@ -77,7 +77,7 @@ def _cells(criterion: Criterion, rows: pd.DataFrame) -> list[Cell] | None:
         if criterion.exceeding is not None:
             table = table > criterion.exceeding
         values, names = table.to_numpy(float), table.index.get_level_values("subject")
-        cells.append(Cell(values[names.isin(subjects)], values[names.isin(rivals)]))
+        cells.append(Paired(values[names.isin(subjects)], values[names.isin(rivals)]))
     return cells
 
 
@@ -85,12 +85,12 @@ def _matching(names: set[str], patterns: list[str]) -> set[str]:
     return {name for name in names if any(fnmatchcase(name, pattern) for pattern in patterns)}
 
 
-def _resampled(cell: Cell, rng: np.random.Generator) -> Cell:
+def _resampled(cell: Paired, rng: np.random.Generator) -> Paired:
     trials = rng.integers(cell.subjects.shape[1], size=cell.subjects.shape[1])
-    return Cell(cell.subjects[:, trials], cell.rivals[:, trials])
+    return Paired(cell.subjects[:, trials], cell.rivals[:, trials])
 
 
-def _number(criterion: Criterion, cells: list[Cell]) -> float:
+def _number(criterion: Criterion, cells: list[Paired]) -> float:
     statistic = _STATISTICS[criterion.statistic]
     by_cell = []
     for cell in cells:

@@ -11,17 +11,16 @@ from benchmarks.errors import UsageError
 from benchmarks.harness.config.files import CONF, read_experiment
 from benchmarks.harness.config.overrides import apply_override, parse_override
 from benchmarks.harness.config.typed import build
-from benchmarks.harness.engine.loading import load_experiment
-from benchmarks.harness.engine.run import run_experiment
+from benchmarks.harness.engine.run import load_experiment, run_experiment
 from benchmarks.harness.store.atomic import write_json, write_text
-from benchmarks.harness.store.environment import describe_environment, package_versions
 from benchmarks.harness.store.folder import RESULTS, claim_folder
+from benchmarks.harness.store.manifest import manifest_head
 from benchmarks.paper.plan import Step, load_plan
 from benchmarks.paper.verdicts import judge
-from benchmarks.plugins.digest import digest
+from benchmarks.plugins.fingerprints import digest
 from fitters.errors import suggestion
 from reports.folder.csv_files import write_csv
-from reports.folder.manifest import FORMAT_VERSION, Manifest
+from reports.folder.manifest import Manifest
 from reports.paper import build_paper_report
 
 logger = logging.getLogger(__name__)
@@ -40,9 +39,9 @@ class Arguments:
     @property
     def folder(self) -> Path:
         """A quick pass gets a folder of its own, so that it never replaces the full one."""
-        parts = [f"trials{self.trials}"] * (self.trials is not None)
-        parts += [f"seed{self.seed}"] * (self.seed != 0) + self.only
-        return self.out or RESULTS / "-".join(["paper", *parts])
+        trials = [] if self.trials is None else [f"trials{self.trials}"]
+        seed = [f"seed{self.seed}"] if self.seed else []
+        return self.out or RESULTS / "-".join(["paper", *trials, *seed, *self.only])
 
 
 def run_paper(overrides: Sequence[str]) -> Path:
@@ -113,17 +112,11 @@ def _overrides(step: Step, arguments: Arguments) -> list[str]:
 
 
 def _manifest(arguments: Arguments, steps: list[Step], overrides: Sequence[str]) -> Manifest:
-    return {
-        "format_version": FORMAT_VERSION,
-        "name": "paper",
-        "title": "Ellipsoid fitting with the Cayley transform, reproduced",
-        "kind": "paper",
+    title = "Ellipsoid fitting with the Cayley transform, reproduced"
+    command = shlex.join(["python", "-m", "benchmarks", "paper", *overrides])
+    return manifest_head("paper", title, "paper", command) | {
         "seed": arguments.seed,
         "trials": arguments.trials,
-        "complete": False,
-        "command": shlex.join(["python", "-m", "benchmarks", "paper", *overrides]),
-        "environment": describe_environment(),
-        "packages": package_versions(),
         "design": "paper",  # each step's folder guards its own
         "steps": [
             {"name": step.name, "heading": step.heading, "folder": _subfolder(step, arguments)}

@@ -67,13 +67,9 @@ def _decide(
             return Verdict.NOT_TESTABLE, f"The data are {claim.unless}."
 
     outcomes = [_outcome(test, estimate) for test, estimate in zip(claim.tests, found, strict=True)]
-    if all(holds for holds, _ in outcomes):
-        verdict, clear = Verdict.REPRODUCED, all(clear for _, clear in outcomes)
-    else:
-        verdict, clear = (
-            Verdict.NOT_REPRODUCED,
-            any(clear for holds, clear in outcomes if not holds),
-        )
+    failed = [clear for holds, clear in outcomes if not holds]
+    verdict = Verdict.NOT_REPRODUCED if failed else Verdict.REPRODUCED
+    clear = any(failed) if failed else all(clear for _, clear in outcomes)
     return verdict, "" if clear else "Close: an interval crosses its limit."
 
 

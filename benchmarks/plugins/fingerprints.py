@@ -1,12 +1,24 @@
-"""Names for code that follow what it does, and not its comments, docstrings, layout or place."""
+"""Short, stable names for values, and for code whatever its comments, docstrings and place."""
 
 import ast
+import hashlib
+import json
 from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import Any
 
-from benchmarks.plugins.digest import digest
 from benchmarks.plugins.sources import SourceFile, parse
+
+
+def digest(*parts: Any) -> str:
+    """Sixteen hex digits that depend on the parts' JSON form alone."""
+    text = json.dumps(parts, sort_keys=True, default=_plain)
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+def _plain(value: Any) -> str:
+    return hashlib.sha256(value).hexdigest() if isinstance(value, bytes) else str(value)
+
 
 Spelling = Callable[[ast.AST], Any]
 

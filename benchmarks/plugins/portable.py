@@ -10,9 +10,8 @@ from types import ModuleType
 from typing import Any
 
 from benchmarks.errors import UsageError
-from benchmarks.plugins.digest import digest
 from benchmarks.plugins.files import PluginFile
-from benchmarks.plugins.fingerprints import fingerprint
+from benchmarks.plugins.fingerprints import digest, fingerprint
 from benchmarks.plugins.sources import data_files, source_closure
 from fitters import registry
 from fitters.fitter import Fitter

@@ -13,7 +13,7 @@ import pandas as pd
 
 import fitters
 from reports.folder.manifest import ResultsError
-from reports.folder.results import Results, open_results
+from reports.folder.results import Results, open_finished
 from reports.formatting.columns import markdown
 from simulation import Scenario, simulate
 
@@ -73,9 +73,9 @@ def calibration(scenarios: dict[str, Scenario], trials: int, seed: int = 0) -> p
     return pd.DataFrame(rows, columns=["scenario", "center", "semi_axes", "noise"])
 
 
-def _print(table: pd.DataFrame) -> None:
+def as_markdown(table: pd.DataFrame) -> str:
     shown = table.map(lambda value: f"{value:.2f}" if isinstance(value, float) else value)
-    print(*markdown([list(table.columns), *shown.to_numpy().tolist()]), sep="\n")
+    return "\n".join(markdown([list(table.columns), *shown.to_numpy().tolist()]))
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -90,13 +90,13 @@ def main(arguments: list[str] | None = None) -> None:
     tables.add_parser("calibration")
     given = parser.parse_args(arguments)
     if given.table == "calibration":
-        _print(calibration(CALIBRATION_SCENARIOS, trials=200))
+        print(as_markdown(calibration(CALIBRATION_SCENARIOS, trials=200)))
         return
     try:
-        results = open_results(given.folder)
+        results = open_finished(given.folder)
     except ResultsError as error:
         parser.error(str(error))
     labels = [entry["label"] for entry in results.manifest["fitters"]]
-    if "eg" not in labels or len(labels) < 2 or not results.manifest["complete"]:
+    if "eg" not in labels or len(labels) < 2:
         parser.error("The folder must hold a finished run of eg and at least one other fitter.")
-    _print(accuracy(results) if given.table == "accuracy" else priors(results))
+    print(as_markdown(accuracy(results) if given.table == "accuracy" else priors(results)))

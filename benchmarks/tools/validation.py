@@ -12,13 +12,13 @@ import numpy as np
 
 from benchmarks.errors import NoFitError
 from benchmarks.plugins.entrant import Entrant
-from benchmarks.userdata.advice.comparison import Verdict, compare, usual_entrants
-from benchmarks.userdata.advice.ranking import Trials, rank
+from benchmarks.userdata.advice.comparison import Advice, compare, usual_entrants
+from benchmarks.userdata.advice.ranking import rank, run_trials
 from benchmarks.userdata.assessment.assess import assess
-from benchmarks.userdata.assessment.fit_warnings import Concern
-from benchmarks.userdata.assessment.measures import separation
+from benchmarks.userdata.assessment.fit_warnings import WarningCode
 from fitters import Ellipsoid
 from fitters.arrays import Array
+from fitters.measures import separation
 from fitters.registry import DEFAULT_METHOD
 from reports.formatting.columns import markdown
 from simulation import Sample, Scenario, simulate
@@ -53,14 +53,14 @@ def advice_row(scenario: Scenario, effort: Effort) -> dict[str, str]:
     for trial in range(effort.sets):
         sample = simulate(scenario, seed=effort.seed, trial=trial)
         comparison = compare(sample.points, entrants, trials=effort.trials, seed=effort.seed)
-        advised = comparison.verdict in (Verdict.RECOMMENDED, Verdict.INDISTINGUISHABLE)
+        advised = comparison.verdict in (Advice.RECOMMENDED, Advice.INDISTINGUISHABLE)
         tally["advised"].append(advised)
         if not advised:
             continue
-        first = comparison.standings[0]
+        first = comparison.leaderboard[0]
         rng = np.random.default_rng([effort.seed, trial, 1])
         fitted = [entrant for entrant in entrants if entrant.label in comparison.fits]
-        true = true_standings(sample, fitted, effort, rng)
+        true = true_ratios(sample, fitted, effort, rng)
         tally["right"].append(true[first.name] <= NEAR_BEST)
         tally["regret"].append(true[first.name])
         for name in HABITS:
@@ -78,20 +78,19 @@ def advice_row(scenario: Scenario, effort: Effort) -> dict[str, str]:
     }
 
 
-def true_standings(
+def true_ratios(
     sample: Sample, entrants: Sequence[Entrant], effort: Effort, rng: np.random.Generator
 ) -> dict[str, float]:
     """Each fitter's error over the best's, with fresh noise around the real truth."""
     feet = sample.truth.nearest_points(sample.points)
     strays = np.abs(sample.truth.signed_distance(sample.points)) > 5 * sample.sigma
-    errors = np.empty((effort.trials, len(entrants)))
-    for row in errors:
+
+    def draw(rng: np.random.Generator) -> tuple[Ellipsoid, Array]:
         fresh = feet + sample.sigma * rng.standard_normal(feet.shape)
-        fresh[strays] = sample.points[strays]
-        row[:] = [_error(entrant, fresh, sample.truth) for entrant in entrants]
-    names = [entrant.label for entrant in entrants]
-    standings = rank(Trials(names, [""] * len(errors), errors, errors, errors))
-    return {standing.name: standing.relative_error for standing in standings}
+        return sample.truth, np.where(strays[:, None], sample.points, fresh)
+
+    leaderboard = rank(run_trials({"": draw}, entrants, effort.trials, rng))
+    return {placing.name: placing.relative_error for placing in leaderboard}
 
 
 def interval_row(scenario: Scenario, entrant: Entrant, effort: Effort) -> dict[str, str]:
@@ -102,7 +101,7 @@ def interval_row(scenario: Scenario, entrant: Entrant, effort: Effort) -> dict[s
             assessment = assess(sample.points, entrant, seed=effort.seed)
         except NoFitError:
             continue
-        warned = any(c.concern != Concern.ACTIVE_BOUND for c in assessment.cautions)
+        warned = any(c.code != WarningCode.ACTIVE_BOUND for c in assessment.warnings)
         tally["warned"].append(warned)
         for part in ("center", "semi_axes") if assessment.intervals else ():
             low, high = getattr(assessment.intervals, part).T
@@ -136,11 +135,6 @@ def main(arguments: list[str] | None = None) -> None:
             row = interval_row(scenario, Entrant.named(given.method), effort)
         lines = markdown([["Points", *row], [title, *row.values()]], range(1, len(row) + 1))
         print(*(lines[-1:] if index else lines), sep="\n", flush=True)  # a row takes minutes
-
-
-def _error(entrant: Entrant, points: Array, truth: Ellipsoid) -> float:
-    fit = entrant.attempt(points).fit
-    return separation(fit, truth) if fit else np.inf
 
 
 def _geometric_mean(ratios: list[float]) -> str:

@@ -1,6 +1,7 @@
 """From a quadric's coefficients to an ellipsoid, and the elimination of free coefficients."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,8 +11,17 @@ from fitters.arrays import Array
 from fitters.numerics.compiled import kernel
 from fitters.numerics.linalg import add_row, cholesky, cholesky_solve, copy_into, eigen
 
-# The centre, the semi-axes and their directions as rows, in frame coordinates.
-Axes = tuple[Array, Array, Array]
+
+class Axes(NamedTuple):
+    """An ellipsoid in frame coordinates, as kernels pass it."""
+
+    center: Array
+    semi_axes: Array
+    rows: Array  # the direction of each
+
+    @property
+    def directions(self) -> Array:
+        return self.rows.T
 
 
 @kernel
@@ -43,7 +53,7 @@ def complete(reduced: Array, leading: Array) -> Array:
 
 @kernel
 def no_axes(p: int) -> Axes:
-    return np.zeros(p), np.zeros(p), np.zeros((p, p))
+    return Axes(np.zeros(p), np.zeros(p), np.zeros((p, p)))
 
 
 @kernel
@@ -80,7 +90,7 @@ def quadric_axes(coefficients: Array, p: int) -> tuple[bool, Axes]:
     for j in range(p):
         semi_axes[j] = math.sqrt(level / values[j])
     ratio = semi_axes[0] / semi_axes[-1]
-    return 1.0 / MAX_AXIS_RATIO < ratio < MAX_AXIS_RATIO, (center, semi_axes, rows)
+    return 1.0 / MAX_AXIS_RATIO < ratio < MAX_AXIS_RATIO, Axes(center, semi_axes, rows)
 
 
 @kernel

@@ -6,6 +6,7 @@ then 0.001 × 1.1ᵏ up to 1, for points scaled by half their range, and the fir
 
 import numpy as np
 
+from fitters.algebraic.frame import Frame
 from fitters.algebraic.quadric import (
     Axes,
     complete,
@@ -30,25 +31,25 @@ def fit_trace_constrained(points: Array, kappa: float) -> Ellipsoid:
     """The fit under |κ(tr Q)² - tr Q²| = 1."""
     frame, scatter, _ = monomial_scatter(points)
     found = _search_trace_constrained(scatter, len(frame.mean), frame.half_range, kappa)
-    return frame.ellipsoid(*_checked(*found))
+    return _ellipsoid(frame, *found)
 
 
 def fit_fixed_constant(points: Array) -> Ellipsoid:
     """The fit under e = -1."""
     frame, scatter, _ = monomial_scatter(points)
     found = _search_fixed_constant(scatter, len(frame.mean), frame.half_range)
-    return frame.ellipsoid(*_checked(*found))
+    return _ellipsoid(frame, *found)
 
 
-def _checked(attempt: int, loss: float, axes: Axes) -> tuple[Array, Array, Array, dict[str, float]]:
+def _ellipsoid(frame: Frame, attempt: int, loss: float, axes: Axes) -> Ellipsoid:
     if attempt == NONE_FOUND:
         raise FitError(
             FailureReason.NOT_ELLIPSOID,
             "The best quadric is not an ellipsoid, even with the strongest regularisation. "
             "Use a method that always gives one, such as ctef or hes.",
         )
-    weight = WEIGHTS.item(attempt)
-    return *axes, {"iterations": attempt + 1, "loss": loss, "regularization": weight}
+    diagnostics = {"iterations": attempt + 1, "loss": loss, "regularization": WEIGHTS.item(attempt)}
+    return frame.ellipsoid(*axes, diagnostics)
 
 
 @kernel

@@ -7,6 +7,7 @@ after it depends on the number of points.
 """
 
 import math
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -53,6 +54,22 @@ def _undetermined_message(points: Array) -> str:
         "happens when they lie on two rings, in a few tight clusters, or beside a very distant "
         "outlier. Add points from other parts of the surface, or use 'robust' for the outlier."
     )
+
+
+def monomials(points: Array) -> Array:
+    """A row for each point."""
+    first, second, weights = _factors(points.shape[1])
+    padded = np.ones((len(points), points.shape[1] + 1))
+    padded[:, :-1] = points
+    return padded[:, first] * padded[:, second] * weights
+
+
+@cache
+def _factors(p: int) -> tuple[list[int], list[int], Array]:
+    """Each monomial's two coordinates, of which number p is 1, and its weight."""
+    pairs = [(i, j) for i in range(p) for j in range(i, p)] + [(i, p) for i in range(p + 1)]
+    weights = np.array([ROOT_TWO if i < j < p else 1.0 for i, j in pairs])
+    return [i for i, _ in pairs], [j for _, j in pairs], weights
 
 
 @kernel

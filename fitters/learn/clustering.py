@@ -14,9 +14,8 @@ from sklearn.utils.validation import check_is_fitted, check_random_state, valida
 
 from fitters.arrays import Array
 from fitters.errors import OptionError, PointsError
-from fitters.learn.parameters import OPTIONS, check_parameters
 from fitters.learn.partition import Labels, Partition, Search, log_densities
-from fitters.options import COUNT
+from fitters.options import COUNT, OPTIONS
 from fitters.points import MAX_DIMENSION, minimum_points
 from fitters.registry import lookup
 
@@ -66,7 +65,8 @@ class EllipsoidClustering(ClusterMixin, BaseEstimator):
         self.random_state = random_state
 
     def fit(self, X: ArrayLike, y: object = None) -> Self:
-        check_parameters(self, _RULES)
+        for name, rule in _RULES.items():
+            rule.check(f"The '{name}' parameter of {type(self).__name__}", getattr(self, name))
         points = validate_data(
             self, X, dtype=np.float64, order="C", ensure_min_samples=2, ensure_min_features=2
         )

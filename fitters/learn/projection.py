@@ -10,8 +10,8 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from fitters.arrays import Array
 from fitters.ellipsoid import Ellipsoid
-from fitters.learn.parameters import OPTIONS, check_parameters
-from fitters.options import one_of
+from fitters.geometry.sphere import unit_coordinates
+from fitters.options import OPTIONS, one_of
 from fitters.subspace import Components, fit_subspace, principal_components
 
 _RULES = {
@@ -59,7 +59,8 @@ class EllipsoidProjection(OneToOneFeatureMixin, TransformerMixin, BaseEstimator)
         self.coordinates = coordinates
 
     def fit(self, X: ArrayLike, y: object = None) -> Self:
-        check_parameters(self, _RULES)
+        for name, rule in _RULES.items():
+            rule.check(f"The '{name}' parameter of {type(self).__name__}", getattr(self, name))
         points = validate_data(
             self, X, dtype=np.float64, ensure_min_samples=2, ensure_min_features=2
         )
@@ -103,7 +104,7 @@ def radial_projection(ellipsoid: Ellipsoid, points: Array) -> Array:
 
     The centre itself goes to the end of the shortest axis.
     """
-    rays = (points - ellipsoid.center) @ (ellipsoid.directions / ellipsoid.semi_axes)
+    rays = unit_coordinates(ellipsoid, points)
     rays[~rays.any(axis=1), -1] = 1.0
     rays /= np.linalg.norm(rays, axis=1, keepdims=True)
     return rays @ (ellipsoid.directions * ellipsoid.semi_axes).T + ellipsoid.center

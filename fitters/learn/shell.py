@@ -18,6 +18,7 @@ from scipy.special import ive
 from fitters.arrays import Array
 from fitters.ellipsoid import Ellipsoid
 from fitters.errors import FitError, PointsError
+from fitters.geometry.sphere import unit_coordinates
 from fitters.points import minimum_points
 
 FitPoints = Callable[[Array], Ellipsoid]
@@ -68,7 +69,7 @@ def moment_ellipsoid(members: Array, spread: float) -> Ellipsoid:
 
 def polar(ellipsoid: Ellipsoid, points: Array) -> tuple[Array, Array, Array]:
     """η, the signed distance and g of each point."""
-    rays = (points - ellipsoid.center) @ (ellipsoid.directions / ellipsoid.semi_axes)
+    rays = unit_coordinates(ellipsoid, points)
     rays[:, -1] += 1e-100  # gives the centre a direction
     radii = np.sqrt(np.einsum("ij,ij->i", rays, rays))
     rays /= radii[:, None]

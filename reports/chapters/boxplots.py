@@ -19,7 +19,7 @@ from reports.plotting.bounds import (
     BOUND_CAPTION,
     Bound,
     bound_legend,
-    draw_bound_level,
+    draw_bound_curve,
     read_bounds,
 )
 from reports.plotting.panels import (
@@ -136,7 +136,7 @@ def _draw_panel(ax: Axes, panel: Panel, colors: Sequence[str]) -> None:
     ax.grid(axis="y")
     ax.spines["top"].set(visible=True, color=FAILURE_COLOR, linestyle=(0, (1, 2)))
     if panel.bound:
-        draw_bound_level(ax, panel.bound)
+        draw_bound_curve(ax, ax.get_xlim(), [panel.bound, panel.bound])
 
     bodies, edges, whiskers, medians, fliers = [], [], [], [], []
     for x, box in enumerate(panel.boxes):

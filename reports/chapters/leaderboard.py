@@ -66,7 +66,7 @@ def _names(design: Design) -> dict[str, str]:
 def _places(places: pd.Series) -> list[str]:
     shared = places.duplicated(keep=False)
     return [
-        ABSENT if pd.isna(place) else f"{place:.0f}{'=' * tie}"
+        ABSENT if pd.isna(place) else f"{place:.0f}{'=' if tie else ''}"
         for place, tie in zip(places, shared, strict=True)
     ]
 

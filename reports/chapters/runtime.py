@@ -1,8 +1,6 @@
 """The time that a fit takes: tables, and a log-log plot."""
 
-from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 import pandas as pd
 
@@ -15,6 +13,10 @@ from reports.plotting.curves import draw_curves, find_abscissa, finish_axes
 from reports.plotting.panels import Spacing, even_chunks, legend_line, panel_grid, set_title
 
 _STATISTICS = ("mean", "sd", "median", "q25", "q75")
+_TABLES = {
+    "runtime": ("mean ± standard deviation", "{mean} ± {sd}"),
+    "runtime_median": ("median [quartiles]", "{median} [{q25}, {q75}]"),
+}
 _TEXT = (
     "These are the times of implementations on one machine, not of methods. Compiled code and "
     "code in NumPy or SciPy can differ more than two methods do, so compare like with like."
@@ -26,34 +28,23 @@ def runtime_section(results: Results) -> Section:
     summary = summary.assign(**{f"{s}_ms": 1e3 * summary[f"seconds_{s}"] for s in _STATISTICS})
     failures, trials = summary["failures"].sum(), summary["trials"].sum()
     text = f"{_TEXT} Of {trials:,} fits, {failures:,} failed; a failed fit's time counts too."
-    fixed = results.design.fixed_settings()
-    at = f", at {fixed}" if fixed else ""
-    tables = [
-        _table(
-            results,
-            summary,
-            ("runtime", f"Time of a fit in milliseconds, as mean ± standard deviation{at}."),
-            lambda row: f"{number(row['mean_ms'])} ± {number(row['sd_ms'])}",
-        ),
-        _table(
-            results,
-            summary,
-            ("runtime_median", f"Time of a fit in milliseconds, as median [quartiles]{at}."),
-            lambda row: "{} [{}, {}]".format(*(number(row[f"{s}_ms"]) for s in _STATISTICS[2:])),
-        ),
-    ]
+    tables = [_table(results, summary, name) for name in _TABLES]
     return Section("Runtime", text, _figures(results, summary), tables)
 
 
-def _table(
-    results: Results,
-    summary: pd.DataFrame,
-    name_and_caption: tuple[str, str],
-    write: Callable[[Any], str],
-) -> Table:
-    design = results.design
-    implementations = _implementations(results)
-    found = {(r["entrant"], r["cell"]): write(r) for r in summary.to_dict("records") if r["trials"]}
+def _table(results: Results, summary: pd.DataFrame, name: str) -> Table:
+    design, implementations, (meaning, form) = (
+        results.design,
+        _implementations(results),
+        _TABLES[name],
+    )
+    at = f", at {design.fixed_settings()}" if design.fixed_settings() else ""
+    found = {
+        (row["entrant"], row["cell"]): form.format(
+            **{s: number(row[f"{s}_ms"]) for s in _STATISTICS}
+        )
+        for row in summary[summary["trials"] > 0].to_dict("records")
+    }
     cells = range(len(design.cells))
     rows = [
         [entrant.style.name, implementations[entrant.fitter]]
@@ -64,7 +55,8 @@ def _table(
     data = summary.assign(implementation=summary["fitter"].map(implementations))
     columns = [*design.cell_columns, "fitter", *design.option_columns, "implementation"]
     columns += ["trials", "failures", *(f"{s}_ms" for s in _STATISTICS)]
-    return save_table(frame, results.folder, *name_and_caption, data=data[columns])
+    caption = f"Time of a fit in milliseconds, as {meaning}{at}."
+    return save_table(frame, results.folder, name, caption, data=data[columns])
 
 
 def _implementations(results: Results) -> dict[str, str]:

@@ -1,6 +1,6 @@
 """Median error against a variable that is swept over many values."""
 
-from collections.abc import Sequence
+import math
 
 import pandas as pd
 from matplotlib.axes import Axes
@@ -20,6 +20,7 @@ from reports.plotting.curves import draw_curves, find_abscissa, finish_axes, spa
 from reports.plotting.panels import Spacing, even_chunks, legend_line, panel_grid, set_title
 from reports.statistics.boxes import SMALLEST_ERROR
 
+_GAP = Bound(math.nan, math.nan, math.nan)
 _FEWEST_VALUES = 5
 _RUNS_IN_A_FIGURE = 3
 
@@ -48,8 +49,8 @@ def trend_figures(results: Results) -> list[SavedFigure]:
             for ax, measure in zip(row, MEASURES, strict=True):
                 ax.set_xscale("log" if spans_decades(x) else "linear")
                 _draw_medians(ax, design, summary[summary["cell"].isin(run)], measure)
-                if measure == "offset":
-                    _draw_bound(ax, x, [bounds.get(cell) for cell in run])
+                if measure == "offset" and bounds.keys() & set(run):
+                    draw_bound_curve(ax, x, [bounds.get(cell, _GAP) for cell in run])
                 finish_axes(ax, column, x)
                 set_title(ax, [", ".join(design.settings(run[0], abscissa.facets))], 50, pad=10)
         figures.append((figure, caption))
@@ -62,9 +63,3 @@ def _draw_medians(ax: Axes, design: Design, summary: pd.DataFrame, measure: str)
     ax.set_yscale("log" if spans_decades(values["y"].tolist()) else "linear")
     ax.set_ylabel(f"Median {measure} error")
     draw_curves(ax, design, values.join(summary[["entrant", "x"]]))
-
-
-def _draw_bound(ax: Axes, x: Sequence[float], bounds: Sequence[Bound | None]) -> None:
-    gap = Bound(*[float("nan")] * 3)
-    if any(bounds):
-        draw_bound_curve(ax, x, [bound if bound and bound.median > 0 else gap for bound in bounds])

@@ -63,10 +63,10 @@ def worst_sections(results: Results) -> list[Section]:
 
 def _draw_trial(ax: Axes, results: Results, trial: dict[str, Any]) -> None:
     style = results.design.styles[trial["fitter"]]
-    truth = Ellipsoid(trial["truth"]["center"], trial["truth"]["shape_matrix"])
+    truth = Ellipsoid.from_dict(trial["truth"])
     outlines = [Outline(truth, dashed=True)]
     if fit := trial["fit"]:
-        outlines.append(Outline(Ellipsoid(fit["center"], fit["shape_matrix"]), style.color))
+        outlines.append(Outline(Ellipsoid.from_dict(fit), style.color))
     view = _revealing_view(truth, outlines[-1].ellipsoid)
     draw_scene(ax, np.array(trial["points"]), outlines, view)
     ax.set_axis_off()

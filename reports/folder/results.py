@@ -5,7 +5,6 @@ from functools import cached_property
 from pathlib import Path
 
 import pandas as pd
-import pyarrow.parquet as pq
 
 from reports.folder.csv_files import read_csv
 from reports.folder.design import Design
@@ -59,14 +58,9 @@ def open_results(folder: Path) -> Results:
 
 def open_finished(folder: Path) -> Results:
     results = open_results(folder)
-    remedy = f"with: {results.manifest.get('command', 'the command that made it')}"
     if not results.manifest.get("complete"):
-        raise ResultsError(f"The run in {folder} has not finished. Wait, or resume it {remedy}")
-    if results.manifest["kind"] not in ("study", "paper"):
-        try:
-            pq.read_metadata(folder / "trials.parquet")
-        except (OSError, ValueError):
-            raise ResultsError(
-                f"{folder} has no readable trials.parquet. Write it again {remedy}"
-            ) from None
+        command = results.manifest.get("command", "the command that made it")
+        raise ResultsError(
+            f"The run in {folder} has not finished. Wait, or resume it with: {command}"
+        )
     return results

@@ -35,11 +35,6 @@ def bound_legend() -> list[Line2D]:
     return [Line2D([], [], color=_COLOR, linestyle=_DASHES, linewidth=0.8, label="KCR bound")]
 
 
-def draw_bound_level(ax: Axes, bound: Bound) -> None:
-    """Across a panel whose limits are already set."""
-    draw_bound_curve(ax, ax.get_xlim(), [bound, bound])
-
-
 def draw_bound_curve(ax: Axes, x: Sequence[float], bounds: Sequence[Bound]) -> None:
     q25, median, q75 = zip(*bounds, strict=True)
     ax.fill_between(x, q25, q75, color=_COLOR, alpha=_BAND_ALPHA, linewidth=0, zorder=1)

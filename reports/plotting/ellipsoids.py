@@ -2,10 +2,9 @@
 
 A *view* is a p × 2 matrix with orthonormal columns, the plane that is looked at. An ellipsoid
 appears as its shadow on that plane, which is again an ellipse; in three dimensions it also gets
-a wire frame. `draw_ellipsoid` and `draw_points` take matplotlib's 3-D axes too.
+a wire frame.
 """
 
-import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,18 +13,16 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.figure import Figure
 
 from fitters import Ellipsoid
 from fitters.arrays import Array
-from reports.formatting.style import PAGE_WIDTH, POINT_COLOR, TRUTH_COLOR
+from reports.formatting.style import POINT_COLOR, TRUTH_COLOR
 from reports.formatting.text import plot_text
 
 # Fine enough that the tip of a huge ellipse, which may be all that is in view, looks smooth.
 _ANGLES = np.linspace(0, 2 * np.pi, 1441)
 _CIRCLE = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
 _MAX_POINTS = 20_000
-_MAX_PROJECTIONS = 6
 
 
 @dataclass(frozen=True)
@@ -50,15 +47,12 @@ def camera_view(elevation: float = 22, azimuth: float = -58) -> Array:
     return np.column_stack([right, top])
 
 
-def default_view(p: int) -> Array:
-    return camera_view() if p == 3 else coordinate_view(p)
-
-
-def shadow(ellipsoid: Ellipsoid, view: Array) -> Array:
-    """Points around the edge of the ellipsoid's projection."""
+def shadow(ellipsoid: Ellipsoid, view: Array | None = None, every: int = 1) -> Array:
+    """Points around the edge of the ellipsoid's projection, or `every` so many of them."""
+    view = coordinate_view(len(ellipsoid.center)) if view is None else view
     flattened = np.column_stack([view.T @ ellipsoid.shape_matrix, np.zeros(2)])
     directions, lengths, _ = np.linalg.svd(flattened, full_matrices=False)
-    return _CIRCLE @ (directions * lengths).T + ellipsoid.center @ view
+    return _CIRCLE[::every] @ (directions * lengths).T + ellipsoid.center @ view
 
 
 def wire_frame(ellipsoid: Ellipsoid) -> list[Array]:
@@ -83,12 +77,7 @@ def draw_ellipsoid(ax: Axes, outline: Outline, view: Array | None = None) -> Non
     line: dict[str, Any] = {"color": color, "linestyle": "--" if outline.dashed else "-"}
     if outline.label:
         line["label"] = plot_text(outline.label, 40)
-    if ax.name == "3d":
-        gap = np.full((1, 3), np.nan)
-        wires = np.vstack([part for curve in wire_frame(ellipsoid) for part in (curve, gap)])
-        ax.plot(*wires.T, linewidth=0.5, alpha=0.6, **line)
-        return
-    view = default_view(p) if view is None else view
+    view = coordinate_view(p) if view is None else view
     if p == 3:
         curves = [curve @ view for curve in wire_frame(ellipsoid)]
         ax.add_collection(LineCollection(curves, colors=color, linewidths=0.35, alpha=0.3))
@@ -100,8 +89,7 @@ def draw_points(ax: Axes, points: Array, view: Array | None = None, **style: Any
     """`style` goes to `scatter`. Past 20,000 points, an evenly spaced subset is drawn."""
     step = math.ceil(len(points) / _MAX_POINTS) or 1
     shown = np.asarray(points)[::step]
-    if ax.name != "3d":
-        shown = shown @ (default_view(shown.shape[1]) if view is None else view)
+    shown = shown @ (coordinate_view(shown.shape[1]) if view is None else view)
     if np.ndim(style.get("c", 0)) and len(style["c"]) == len(points):
         style["c"] = style["c"][::step]
     defaults: dict[str, Any] = {
@@ -118,33 +106,8 @@ def draw_points(ax: Axes, points: Array, view: Array | None = None, **style: Any
 def draw_scene(
     ax: Axes, points: Array, outlines: Sequence[Outline], view: Array | None = None
 ) -> None:
-    """Points and ellipsoids at one scale. An oblique view has no coordinates, so no ticks."""
+    """Points and ellipsoids at one scale."""
     for outline in outlines:
         draw_ellipsoid(ax, outline, view)
     draw_points(ax, points, view)
     ax.set_aspect("equal", adjustable="datalim")
-    if ax.name != "3d":
-        view = default_view(np.shape(points)[1]) if view is None else view
-        if np.count_nonzero(view) > 2:
-            ax.set_axis_off()
-
-
-def scene_figure(
-    points: Array, outlines: Sequence[Outline], names: Sequence[str] | None = None
-) -> Figure:
-    """One panel in 2-D; an oblique view and three planes in 3-D; up to six planes above that."""
-    p = points.shape[1]
-    names = names or [f"x{i + 1}" for i in range(p)]
-    by_last = sorted(itertools.combinations(range(min(p, 4)), 2), key=lambda pair: pair[::-1])
-    planes: list[tuple[int, int] | None] = [None] if p == 3 else []
-    planes += by_last[:_MAX_PROJECTIONS]
-    rows, columns = {1: (1, 1), 4: (2, 2), 6: (2, 3)}[len(planes)]
-    figure = Figure((PAGE_WIDTH, 4.8 if p > 3 else 5.6), layout="constrained")
-    for ax, plane in zip(figure.subplots(rows, columns, squeeze=False).flat, planes, strict=True):
-        draw_scene(ax, points, outlines, plane and coordinate_view(p, *plane))
-        if plane:
-            ax.set(xlabel=plot_text(names[plane[0]], 40), ylabel=plot_text(names[plane[1]], 40))
-    handles, labels = figure.axes[0].get_legend_handles_labels()
-    if handles:
-        figure.legend(handles, labels, loc="outside upper center", ncols=min(len(labels), 5))
-    return figure

@@ -48,11 +48,12 @@ class Drawn:
     points: Array
     names: Sequence[str]
     title: str
+    path: Path  # of the figure
 
 
-def fit_figure(
+def plot_fit(
     drawn: Drawn, fit: Ellipsoid, method: str, lines: NDArray[np.int64], kept: NDArray[np.bool_]
-) -> Figure:
+) -> None:
     """The fit, with points coloured by their distance, over that distance by line and in all."""
     distances = fit.signed_distance(drawn.points)
     limit = float(np.quantile(np.abs(distances[kept]), 0.98)) or 1e-16 * fit.semi_axes[0]
@@ -95,10 +96,10 @@ def fit_figure(
         edges = np.linspace(-reach, reach, bins + 1).tolist()
         in_all.hist(distances[kept], edges, orientation="horizontal", color="#888888")
         in_all.set_xlabel("Points")
-    return figure
+        figure.savefig(drawn.path)
 
 
-def comparison_figure(drawn: Drawn, fits: Mapping[str, Ellipsoid]) -> Figure:
+def plot_comparison(drawn: Drawn, fits: Mapping[str, Ellipsoid]) -> None:
     """Every fitter's ellipsoid over the same points."""
     styles = fitter_styles(list(fits))
     with journal_style():
@@ -114,12 +115,7 @@ def comparison_figure(drawn: Drawn, fits: Mapping[str, Ellipsoid]) -> Figure:
                 ax.plot(*fit.center @ view, marker=style.marker, color=style.color, label=label)
         handles, labels = panels[0][0].get_legend_handles_labels()
         figure.legend(handles, labels, loc="outside lower center", ncols=min(len(labels), 5))
-    return figure
-
-
-def save_plot(figure: Figure, path: Path) -> None:
-    with journal_style():
-        figure.savefig(path)
+        figure.savefig(drawn.path)
 
 
 def _panels(figure: Figure | SubFigure, drawn: Drawn, fit: Ellipsoid) -> list[Panel]:

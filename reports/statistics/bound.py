@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from fitters.arrays import Array
-from fitters.geometry.sensitivity import distance_jacobian
+from fitters.geometry.sphere import distance_jacobian
 from reports.folder.results import Results
 from simulation import Sample, Scenario, simulate
 

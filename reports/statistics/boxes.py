@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fitters.arrays import Array
-from reports.statistics.quantiles import ordered, quantiles
+from reports.statistics.intervals import ordered, quantiles
 
 SMALLEST_ERROR = 1e-17  # where a logarithmic axis puts an error of exactly zero
 _LINEAR_SPAN = 500

@@ -1,4 +1,4 @@
-"""Estimates with confidence intervals. None of them draws a random number."""
+"""Quantiles, and estimates with intervals. A failed fit is infinite, and nothing is random."""
 
 import math
 from functools import lru_cache
@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from reports.statistics.quantiles import ordered, quantiles
+from fitters.arrays import Array
 
 CONFIDENCE = 0.95
 
@@ -56,3 +56,22 @@ def rate_interval(events: int, trials: int, confidence: float = CONFIDENCE) -> E
     low = special.betaincinv(events, trials - events + 1, tail) if events else 0
     high = special.betaincinv(events + 1, trials - events, 1 - tail) if events < trials else 1
     return Estimate(events / trials, float(low), float(high))
+
+
+def ordered(values: ArrayLike) -> Array:
+    """Ascending, without the NaN of fits that do not apply."""
+    array = np.asarray(values, dtype=np.float64).ravel()
+    return np.sort(array[~np.isnan(array)])
+
+
+def quantiles(values: ArrayLike, levels: ArrayLike) -> Array:
+    """NumPy's linear quantiles, but right beside infinite values, where NumPy gives NaN."""
+    sample = ordered(values)
+    positions = np.atleast_1d(np.asarray(levels, dtype=np.float64)) * (len(sample) - 1)
+    if not len(sample):
+        return np.full(len(positions), np.nan)
+    positions = positions.round(9)  # a rounding error must not give an infinite neighbour weight
+    below, above = sample[np.floor(positions).astype(int)], sample[np.ceil(positions).astype(int)]
+    weight = positions % 1
+    with np.errstate(invalid="ignore"):
+        return np.where(below == above, below, (1 - weight) * below + weight * above)

@@ -10,8 +10,7 @@ import pandas as pd
 from fitters.arrays import Array
 from reports.folder.design import NOT_APPLICABLE, Design
 from reports.formatting.labels import MEASURES
-from reports.statistics.intervals import median_interval, rate_interval
-from reports.statistics.quantiles import quantiles
+from reports.statistics.intervals import median_interval, quantiles, rate_interval
 
 _QUANTILES = {"q25": 0.25, "q75": 0.75, "q90": 0.9, "q95": 0.95, "q99": 0.99}
 _BANDS = 5

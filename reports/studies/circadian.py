@@ -16,7 +16,8 @@ from reports.folder.study_data import ellipsoid_of, read_facts, read_measure, re
 from reports.formatting.labels import counted, number
 from reports.formatting.style import FAILURE_COLOR, PAGE_WIDTH, POINT_COLOR
 from reports.formatting.text import plot_text, printable
-from reports.studies.marks import GROUP_COLORS, dot_legend, outline, polar_panel, ramp
+from reports.plotting.ellipsoids import shadow
+from reports.studies.marks import GROUP_COLORS, dot_legend, polar_panel, ramp
 
 _DATA = ("full", "partial")
 _COLORS = {False: GROUP_COLORS[4], True: FAILURE_COLOR}  # by whether a gene is synchronised
@@ -72,7 +73,7 @@ def _two_genes(results: Results, fits: pd.DataFrame) -> SavedFigure:
             fit = fits.loc[(gene, data)]
             ax.set_title(f"{data}: no fit")
             if fit.status == "ok":
-                ax.plot(*outline(ellipsoid_of(fit)).T, color=POINT_COLOR, linewidth=0.8)
+                ax.plot(*shadow(ellipsoid_of(fit)).T, color=POINT_COLOR, linewidth=0.8)
                 ax.set_title(f"{data}: axis ratio {fit.axis_ratio:.2f}")
     if len(colors) <= _MAX_LEGEND:
         dot_legend(figure, colors)
@@ -112,7 +113,7 @@ def _draw_ellipses(ax: Axes, genes: pd.DataFrame) -> None:
     polar_panel(ax, reach=2.8)
     for synchronised, group in genes[genes["status"] == "ok"].groupby("synchronised"):
         step = math.ceil(len(group) / _MAX_OUTLINES)
-        curves = [outline(ellipsoid_of(row), 61) for row in group[::step].itertuples()]
+        curves = [shadow(ellipsoid_of(row), every=24) for row in group[::step].itertuples()]
         lines = LineCollection(curves, colors=_COLORS[bool(synchronised)], rasterized=True)
         lines.set(linewidth=0.5 if synchronised else 0.25, alpha=0.9 if synchronised else 0.3)
         ax.add_collection(lines, autolim=False)
@@ -157,7 +158,7 @@ def _leaders(results: Results, fits: pd.DataFrame, data: str) -> Table:
     for label, style in styles_of(results).items():
         top = fits[(fits["fitter"] == label) & (fits["status"] == "ok")].head(_TOP)
         entries = zip(top["gene"], top["synchronised"], top["axis_ratio"], strict=True)
-        names = [f"{gene}{'*' * mark} ({number(ratio)})" for gene, mark, ratio in entries]
+        names = [f"{gene}{'*' if mark else ''} ({number(ratio)})" for gene, mark, ratio in entries]
         columns[style.name] = pd.Series(names, range(1, len(names) + 1), dtype=object)
     return save_table(
         pd.DataFrame(columns).rename_axis("Rank").reset_index(allow_duplicates=True),

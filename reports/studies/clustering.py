@@ -13,7 +13,8 @@ from reports.folder.results import Results
 from reports.folder.study_data import ellipsoid_of, read_facts, read_measure, read_table, styles_of
 from reports.formatting.labels import ABSENT, counted
 from reports.formatting.style import MEDIAN_COLOR, PAGE_WIDTH, POINT_COLOR, TRUTH_COLOR
-from reports.studies.marks import FAINT_COLOR, GROUP_COLORS, bare_panel, outline
+from reports.plotting.ellipsoids import shadow
+from reports.studies.marks import FAINT_COLOR, GROUP_COLORS, bare_panel
 
 _DATASETS = {
     "circles": "Circles",
@@ -98,7 +99,7 @@ def _draw_clusters(ax: Axes, points: pd.DataFrame, fits: pd.DataFrame) -> None:
     ]
     ax.scatter(points["x"], points["y"], s=4, c=colors, linewidths=0, zorder=3)
     for fit in fits.itertuples():
-        ax.plot(*outline(ellipsoid_of(fit)).T, color=TRUTH_COLOR, linewidth=0.4)
+        ax.plot(*shadow(ellipsoid_of(fit)).T, color=TRUTH_COLOR, linewidth=0.4)
     bare_panel(ax)
     ax.set(xlim=(-2.4, 2.4), ylim=(-2.4, 2.4), adjustable="box")
 

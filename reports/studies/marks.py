@@ -9,10 +9,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle
 
-from fitters import Ellipsoid
 from reports.formatting.labels import number
 from reports.formatting.text import plot_text
-from reports.statistics.quantiles import quantiles
+from reports.statistics.intervals import quantiles
 
 # Okabe and Ito's colour-blind-safe scheme, for groups that are not fitters.
 GROUP_COLORS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442")
@@ -22,14 +21,6 @@ FAINT_COLOR = "#BBBBBB"
 def ramp(count: int, name: str = "viridis") -> list[str]:
     """Colours for ordered values, or for more groups than `GROUP_COLORS` has."""
     return [to_hex(color) for color in colormaps[name](np.linspace(0.05, 0.88, count))]
-
-
-def outline(ellipse: Ellipsoid, count: int = 121) -> np.ndarray:
-    """Points around an ellipse. One far larger than its panel needs many."""
-    angles = np.linspace(0, 2 * np.pi, count)
-    return (
-        ellipse.center + np.column_stack([np.cos(angles), np.sin(angles)]) @ ellipse.shape_matrix.T
-    )
 
 
 def polar_panel(ax: Axes, reach: float = 2.4) -> None:

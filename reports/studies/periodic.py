@@ -8,7 +8,8 @@ from reports.document.sections import Section, save_figure, save_table
 from reports.folder.results import Results
 from reports.folder.study_data import ellipsoid_of, read_facts, read_measure, read_table, styles_of
 from reports.formatting.style import PAGE_WIDTH, POINT_COLOR
-from reports.studies.marks import GROUP_COLORS, median_and_range, outline, polar_panel
+from reports.plotting.ellipsoids import shadow
+from reports.studies.marks import GROUP_COLORS, median_and_range, polar_panel
 
 
 def draw(results: Results) -> list[Section]:
@@ -49,7 +50,7 @@ def _figure(points: pd.DataFrame, fits: pd.DataFrame) -> Figure:
         top.set_xticks(np.pi * np.array([0, 2, 4]), ["0", "2π", "4π"])
         polar_panel(bottom)
         if fit.status == "ok":
-            bottom.plot(*outline(ellipsoid_of(fit)).T, color=POINT_COLOR, linewidth=0.8)
+            bottom.plot(*shadow(ellipsoid_of(fit)).T, color=POINT_COLOR, linewidth=0.8)
         ratio = f"axis ratio {ellipsoid_of(fit).axis_ratio:.3f}" if fit.status == "ok" else "no fit"
         bottom.set_xlabel(ratio)
     panels[0, 0].set_ylabel("scaled value")

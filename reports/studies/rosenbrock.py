@@ -12,8 +12,8 @@ from reports.folder.study_data import ellipsoid_of, read_facts, read_measure, re
 from reports.formatting.labels import number
 from reports.formatting.style import FAILURE_COLOR, PAGE_WIDTH, FitterStyle
 from reports.formatting.text import plot_text
-from reports.plotting.ellipsoids import draw_points
-from reports.studies.marks import GROUP_COLORS, median_and_range, outline, tally
+from reports.plotting.ellipsoids import draw_points, shadow
+from reports.studies.marks import GROUP_COLORS, median_and_range, tally
 
 _PAIRS = ["(1, 2)", "(1, 3)", "(2, 3)"]
 _DATA = {"exact": "Exact samples", "authors": "The authors' file"}
@@ -108,7 +108,7 @@ def _draw_fits(
         style = styles[fit.fitter]
         name = plot_text(style.name, 24)
         if fit.status == "ok":
-            curve = outline(ellipsoid_of(fit), 2001)
+            curve = shadow(ellipsoid_of(fit))
             ax.plot(
                 *curve.T, color=style.color, linestyle=_DASHES[position % len(_DASHES)], label=name
             )

@@ -9,7 +9,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from reports.build import build_report, draw_sections
+from reports.build import build_report
 from reports.chapters.terminal import print_summary
 from reports.document.sections import Section
 from reports.folder.manifest import ResultsError
@@ -109,7 +109,7 @@ def test_one_trial_of_one_fitter_still_makes_a_report(make_folder, error):
     folder = make_folder(
         ["sod"], sweep={"n": [9, 20, 50, 90, 200]}, trials=1, errors=lambda *_: error
     )
-    sections = {section.title: section for section in draw_sections(folder)}
+    sections = {section.title: section for section in build_report(folder)}
     assert [figure.path.stem for figure in sections["Errors"].figures] == ["medians", "boxplots"]
     assert "Head to head" not in sections
     assert ("Failures" in sections) == (error == math.inf)
@@ -124,7 +124,7 @@ def test_sensitivity_has_both_figures_and_counts_failures(make_folder, values):
     fitters = [*({"fitter": "ctef", "w": w} for w in values), "sod"]
     cells = [{"case": case} for case in drawn]
     folder = make_folder(fitters, cells=cells, drawn=drawn, kind="sensitivity", errors=errors)
-    section = draw_sections(folder)[0]
+    section = build_report(folder)[0]
     assert [figure.path.stem for figure in section.figures] == ["sensitivity", "sensitivity_bands"]
     assert section.text == f"Of {80 * len(fitters)} fits, 2 failed."
 
@@ -133,7 +133,7 @@ def test_runtime_tables_are_in_milliseconds_and_name_the_implementation(make_fol
     folder = make_folder(cells=[{"p": 2, "n": 100}, {"p": 3, "n": 1000}], kind="runtime")
     trials = open_results(folder).trials
     times = 1e3 * trials.query("fitter == 'sod' and p == 3")["seconds"]
-    (section,) = draw_sections(folder)
+    (section,) = build_report(folder)
     means, medians = section.tables
     assert means.header == ["Fitter", "Implementation", "p = 2, n = 100", "p = 3, n = 1,000"]
     assert means.rows[1][:2] == ["SOD", "NumPy"]
@@ -150,11 +150,11 @@ def test_a_study_draws_itself(make_folder, monkeypatch):
     module = SimpleNamespace(draw=lambda results: [Section(results.manifest["title"])])
     module.__spec__ = ModuleSpec(name, None)
     monkeypatch.setitem(sys.modules, name, module)
-    assert draw_sections(make_folder(kind="study", study="toy")) == [Section("An example")]
+    assert build_report(make_folder(kind="study", study="toy")) == [Section("An example")]
 
 
 def test_a_skipped_or_unknown_study_says_what_to_do(make_folder):
     skipped = make_folder(kind="study", study="toy", skipped="Fetch the data.")
-    assert draw_sections(skipped) == [Section("Skipped", "Fetch the data.")]
+    assert build_report(skipped) == [Section("Skipped", "Fetch the data.")]
     with pytest.raises(ResultsError, match="Upgrade"):
-        draw_sections(make_folder(kind="study", study="from_the_future"))
+        build_report(make_folder(kind="study", study="from_the_future"))

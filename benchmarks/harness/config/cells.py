@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks.errors import UsageError
-from benchmarks.plugins.digest import digest
+from benchmarks.plugins.fingerprints import digest
 from fitters.errors import suggestion
 from fitters.options import is_number
 from fitters.points import minimum_points

@@ -10,8 +10,8 @@ from typing import Any
 from benchmarks.errors import UsageError
 from benchmarks.harness.config.schema import Config, FitterEntry
 from benchmarks.plugins.catalog import Catalog
-from benchmarks.plugins.digest import digest
 from benchmarks.plugins.entrant import Entrant
+from benchmarks.plugins.fingerprints import digest
 from fitters.fitter import Fitter
 from fitters.options import is_number
 

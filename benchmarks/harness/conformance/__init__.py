@@ -1,1 +1,1 @@
-"""What `check` asks of a fitter, built in or not. May use `workers`."""
+"""What `check` asks of a fitter, built in or not. May use `workers` and `config`."""

@@ -1,15 +1,22 @@
 """An entrant under test, run in a sandbox, and the points that it is tried on."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
+from benchmarks.errors import UsageError
+from benchmarks.harness.config.lineup import entrants_of
+from benchmarks.harness.config.overrides import parse_override
+from benchmarks.harness.config.schema import FitterEntry
 from benchmarks.harness.workers.jobs import Batch, Job
 from benchmarks.harness.workers.pool import HostPool
+from benchmarks.plugins.catalog import open_catalog
 from benchmarks.plugins.entrant import Entrant
 from benchmarks.plugins.outcome import Outcome, Status
 from fitters import Ellipsoid
 from fitters.arrays import Array
+from fitters.measures import symmetric_shape
 from fitters.points import minimum_points
 from simulation import Sample, Scenario, simulate
 
@@ -48,6 +55,23 @@ class Examination:
         return outcome.fit
 
 
+def entrants_to_check(target: str, settings: list[str]) -> list[Entrant]:
+    """Those of a plugin file or of a fitter's name, with the options in `settings`."""
+    is_file = target.endswith(".py") or "/" in target
+    catalog = open_catalog([Path(target).expanduser()] if is_file else [])
+    if catalog.broken_files:
+        raise UsageError(f"{target} has no fitter to check, for the reason above.")
+    found = [catalog.lookup(name) for name in (catalog.files if is_file else [target])]
+    options = {key: value for key, value, _ in map(parse_override, settings)}
+    entrants = []
+    for fitter in found:
+        # In a file of several fitters, an option goes to those that have it.
+        others = {key for each in found for key in each.defaults} - set(fitter.defaults)
+        own = {key: value for key, value in options.items() if key not in others}
+        entrants += entrants_of(FitterEntry(name=fitter.name, options=own), catalog)
+    return entrants
+
+
 def easy_sample(p: int, trial: int = 0, *, noise: float = NOISE) -> Sample:
     n = max(100, 6 * minimum_points(p))
     scenario = Scenario(p=p, n=n, tau=0, noise=noise, axis_ratio=AXIS_RATIO)
@@ -56,6 +80,6 @@ def easy_sample(p: int, trial: int = 0, *, noise: float = NOISE) -> Sample:
 
 def distance(fit: Ellipsoid, expected: Ellipsoid) -> float:
     """The largest difference of centre or shape, over the longest semi-axis."""
-    shapes = [(each.directions * each.semi_axes) @ each.directions.T for each in (fit, expected)]
-    largest = max(np.abs(fit.center - expected.center).max(), np.abs(shapes[0] - shapes[1]).max())
+    stretch = symmetric_shape(fit) - symmetric_shape(expected)
+    largest = max(np.abs(fit.center - expected.center).max(), np.abs(stretch).max())
     return float(largest / expected.semi_axes[0])

@@ -16,7 +16,7 @@ logger = logging.getLogger(__name__)
 def progress(name: str, total: int) -> Iterator[Callable[[int], None]]:
     """Yields a function to call with each number of finished fits."""
     if not (total and logger.isEnabledFor(logging.INFO) and sys.stderr.isatty()):
-        yield _Lines(name, total).advance
+        yield _lines(name, total)
         return
     from rich import progress as bars
     from rich.console import Console
@@ -35,17 +35,15 @@ def progress(name: str, total: int) -> Iterator[Callable[[int], None]]:
         yield lambda count: bar.advance(task, count)
 
 
-class _Lines:
-    def __init__(self, name: str, total: int) -> None:
-        self._name = name
-        self._total = total
-        self._done = 0
-        self._started = self._shown = time.monotonic()
+def _lines(name: str, total: int) -> Callable[[int], None]:
+    done, started = 0, time.monotonic()
+    shown = started
 
-    def advance(self, count: int) -> None:
-        self._done += count
-        now = time.monotonic()
-        if now - self._shown >= LINE_SECONDS or self._done == self._total:
-            self._shown = now
-            left = timedelta(seconds=round((now - self._started) * (self._total / self._done - 1)))
-            logger.info("%s: %d/%d fits, time left %s", self._name, self._done, self._total, left)
+    def advance(count: int) -> None:
+        nonlocal done, shown
+        done, now = done + count, time.monotonic()
+        if now - shown >= LINE_SECONDS or done == total:
+            shown, left = now, timedelta(seconds=round((now - started) * (total / done - 1)))
+            logger.info("%s: %d/%d fits, time left %s", name, done, total, left)
+
+    return advance

@@ -14,7 +14,6 @@ from benchmarks.harness.config.experiment import split_config
 from benchmarks.harness.config.grid import Grid
 from benchmarks.harness.config.lineup import entrants_of
 from benchmarks.harness.config.schema import Config, FitterEntry
-from benchmarks.harness.engine.chunks import Chunk
 from benchmarks.plugins.catalog import open_catalog
 from benchmarks.plugins.entrant import Entrant
 from fitters.errors import OptionError
@@ -28,26 +27,8 @@ class Reopened:
     results: Results
     config: Config
     grid: Grid  # with the fitters that can still be loaded, as their code is today
-
-    @property
-    def missing(self) -> list[str]:
-        """The labels of the fitters that cannot."""
-        loaded = {entrant.label for entrant in self.grid.entrants}
-        return [
-            each["label"]
-            for each in self.results.manifest["fitters"]
-            if each["label"] not in loaded
-        ]
-
-    @property
-    def changed(self) -> list[str]:
-        """The labels of the fitters whose code is not what made the rows."""
-        stored = {each["label"]: each["code"] for each in self.results.manifest["fitters"]}
-        loaded = {entrant.label: entrant.code for entrant in self.grid.entrants}
-        return [label for label, code in loaded.items() if not code.is_named_by(stored[label])]
-
-    def chunk(self, cell_number: int, trials: list[int], entrants: list[Entrant]) -> Chunk:
-        return Chunk(self.config, cell_number, self.grid.cells[cell_number], trials, entrants)
+    missing: list[str]  # the labels of those that cannot
+    changed: list[str]  # and of those whose code is not what made the rows
 
     def rows(self, cell: Cell) -> pd.DataFrame:
         return _where(self.results.trials, self.grid.cell_values(cell))
@@ -75,15 +56,20 @@ def reopen(folder: Path) -> Reopened:
     except (OSError, yaml.YAMLError, TypeError):
         raise UsageError(f"{folder} has no readable config.yaml. Repeat its `run`.") from None
     catalog = open_catalog(filter(None, map(_find_plugin, config.plugins)))
-    lineup, entrants = [], []
+    lineup, entrants, missing, changed = [], [], [], []
     for stored in results.manifest["fitters"]:
         entry = FitterEntry(name=stored["name"], label=stored["label"], options=stored["options"])
         try:
             entrants += entrants_of(entry, catalog)
-            lineup.append(entry)
         except (UsageError, OptionError) as error:
             logger.warning("'%s' cannot be run again. %s", entry.label, error)
-    return Reopened(results, config, Grid(expand_cells(data, config.cases), lineup, entrants))
+            missing.append(stored["label"])
+            continue
+        lineup.append(entry)
+        if not entrants[-1].code.is_named_by(stored["code"]):
+            changed.append(stored["label"])
+    grid = Grid(expand_cells(data, config.cases), lineup, entrants)
+    return Reopened(results, config, grid, missing, changed)
 
 
 def _find_plugin(path: Path) -> Path | None:

@@ -1,6 +1,5 @@
 """One trial of a results folder, made again."""
 
-import dataclasses
 import logging
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from benchmarks.errors import UsageError
+from benchmarks.harness.engine.chunks import Chunk
 from benchmarks.harness.engine.reopen import Reopened, reopen
 from benchmarks.harness.workers.pool import HostPool
 from benchmarks.plugins.entrant import Entrant
@@ -40,10 +40,10 @@ def replay(folder: Path | str, trial: int, **cell: Any) -> Replay:
     stored = reopen(Path(folder))
     if trial not in range(stored.config.trials):
         raise UsageError(f"trial must be from 0 to {stored.config.trials - 1}, not {trial!r}.")
-    trial, number = int(trial), _find_cell(stored, cell)
+    grid, trial, number = stored.grid, int(trial), _find_cell(stored, cell)
     if stored.changed:
         logger.warning("The code of %s has changed since the run.", ", ".join(stored.changed))
-    chunk = dataclasses.replace(stored.chunk(number, [trial], stored.grid.entrants), keep_fits=True)
+    chunk = Chunk(stored.config, number, grid.cells[number], [trial], grid.entrants, keep_fits=True)
     with HostPool() as pool:
         outcomes = pool.perform(chunk)
     by_name = {_name(each): done for (_, each), done in zip(chunk.order(), outcomes, strict=True)}

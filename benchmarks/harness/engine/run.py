@@ -1,16 +1,19 @@
 """From overrides to a finished results folder."""
 
 import logging
+import shlex
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 
 from benchmarks.errors import UsageError
-from benchmarks.harness.config.compose import as_yaml
-from benchmarks.harness.config.experiment import Experiment, Study
+from benchmarks.harness.config.cells import expand_cells
+from benchmarks.harness.config.compose import as_yaml, compose_values
+from benchmarks.harness.config.experiment import Experiment, Study, split_config
+from benchmarks.harness.config.grid import Grid
+from benchmarks.harness.config.lineup import entrants_of, line_up
 from benchmarks.harness.config.schema import Kind
 from benchmarks.harness.engine.gather import gather
-from benchmarks.harness.engine.loading import load_experiment
 from benchmarks.harness.engine.study import is_finished, run_study, study_inputs
 from benchmarks.harness.engine.sweep import Sweep
 from benchmarks.harness.engine.worst import write_worst
@@ -18,9 +21,12 @@ from benchmarks.harness.store.atomic import write_json, write_text
 from benchmarks.harness.store.folder import claim_folder, stored_manifest
 from benchmarks.harness.store.manifest import extends, new_manifest
 from benchmarks.harness.store.rows import ROWS_FOLDER
+from benchmarks.harness.studies import load_study
 from benchmarks.harness.workers.cluster import cluster_executor
 from benchmarks.harness.workers.executors import Executor, count_jobs, local_executor
+from benchmarks.plugins.catalog import open_catalog
 from reports.folder.manifest import Manifest
+from simulation import Scenario
 
 logger = logging.getLogger(__name__)
 
@@ -132,3 +138,27 @@ def _resumable(folder: Path) -> Iterator[None]:
         raise
     except OSError as error:
         raise UsageError(f"The run stopped: {error}. {advice}") from error
+
+
+def load_experiment(overrides: Sequence[str]) -> Experiment:
+    """Compose and validate. Raises UsageError or OptionError, and writes nothing."""
+    values = compose_values(overrides)
+    config, data = split_config(values)
+    study = load_study(config, data)
+    if study is None:
+        data |= {key: value for key, value in Scenario().parameters().items() if key not in data}
+    cells = [] if study else expand_cells(data, config.cases)
+    catalog = open_catalog(config.plugins)
+    lineup = line_up(config, catalog)
+    entrants = [entrant for entry in lineup for entrant in entrants_of(entry, catalog)]
+    # The stored config can be run from any folder, and claims no folder as its own.
+    stored = {**values, **data, "plugins": [str(path.resolve()) for path in config.plugins]}
+    unused = ("out",) if study else ("out", "study", "settings")
+    return Experiment(
+        config=config,
+        grid=Grid(cells, lineup, entrants),
+        study=study,
+        values={key: value for key, value in stored.items() if key not in unused},
+        command=shlex.join(["python", "-m", "benchmarks", "run", *overrides]),
+        left_out=catalog.broken_files,
+    )

@@ -9,8 +9,7 @@ from types import ModuleType
 from benchmarks.harness.config.experiment import Experiment, Study
 from benchmarks.harness.store.environment import ROOT
 from benchmarks.harness.studies.shared.context import StudyContext, StudySkipped
-from benchmarks.plugins.digest import digest
-from benchmarks.plugins.fingerprints import fingerprint
+from benchmarks.plugins.fingerprints import digest, fingerprint
 from benchmarks.plugins.sources import source_closure
 from reports.folder.manifest import Manifest
 
@@ -20,10 +19,10 @@ logger = logging.getLogger(__name__)
 def study_inputs(experiment: Experiment, study: Study) -> str:
     """A digest of all that decides the study's data, the files that its settings name included."""
     settings = asdict(study.settings)
-    named = [Path(value) for value in settings.values() if isinstance(value, str | Path)]
+    files = [value for value in settings.values() if isinstance(value, Path) and value.is_file()]
     return digest(
         settings,
-        [(path.stat().st_size, path.stat().st_mtime_ns) for path in named if _is_file(path)],
+        [(path.stat().st_size, path.stat().st_mtime_ns) for path in files],
         experiment.config.seed,
         experiment.config.trials,
         [(entrant.label, entrant.key) for entrant in experiment.grid.entrants],
@@ -31,10 +30,9 @@ def study_inputs(experiment: Experiment, study: Study) -> str:
     )
 
 
-def is_finished(stored: Manifest | None, inputs: str, folder: Path) -> bool:
-    if stored is None or not stored["complete"] or "skipped" in stored:
-        return False
-    return stored.get("inputs") == inputs and (folder / "study").is_dir()
+def is_finished(stored: Manifest, inputs: str, folder: Path) -> bool:
+    ran = stored["complete"] and "skipped" not in stored
+    return ran and stored.get("inputs") == inputs and (folder / "study").is_dir()
 
 
 def run_study(experiment: Experiment, study: Study, folder: Path) -> Manifest:
@@ -64,10 +62,3 @@ def _code(module: ModuleType) -> str:
     return fingerprint(
         source_closure(module.__name__, path, ROOT, lambda name: name.split(".")[0] in packages)
     )
-
-
-def _is_file(path: Path) -> bool:
-    try:
-        return path.is_file()
-    except (OSError, ValueError):  # text that is no path at all
-        return False

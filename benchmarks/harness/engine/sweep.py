@@ -18,8 +18,8 @@ from benchmarks.harness.engine.screening import STRIKES, Place, Screening
 from benchmarks.harness.store.environment import cpu_model, package_versions
 from benchmarks.harness.store.rows import CellStore
 from benchmarks.harness.workers.executors import Executor
-from benchmarks.plugins.digest import digest
 from benchmarks.plugins.entrant import Entrant
+from benchmarks.plugins.fingerprints import digest
 from benchmarks.plugins.outcome import BUGS, Outcome
 
 # A chunk is what an interruption loses and what the progress bar waits for.

@@ -2,8 +2,9 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from enum import Enum
+from enum import StrEnum
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,7 @@ from benchmarks.harness.engine.progress import progress
 from benchmarks.harness.engine.reopen import Reopened
 from benchmarks.harness.workers.executors import Executor
 from benchmarks.plugins.outcome import Outcome, Status
+from reports.formatting.columns import aligned
 
 # Another CPU or BLAS rounds differently, and an iterative fit may then stop a step apart.
 TOLERANCE = 1e-6
@@ -22,44 +24,49 @@ KEPT_DIFFERENCES = 10
 NOT_RERUN = (Status.TIMEOUT.value, Status.GIVEN_UP.value)
 
 
-class Agreement(Enum):
+class Agreement(StrEnum):
     IDENTICAL = "identical"
     ROUNDING = "within rounding"
     DIFFERENT = "different"
     NOT_RERUN = "not rerun"
 
 
-@dataclass(frozen=True)
-class Difference:
-    label: str
-    cell_number: int
-    trial: int
-    stored: Outcome | None  # None: the row is missing
-    rerun: Outcome
-
-
 @dataclass
 class Verification:
+    stored: Reopened
     counts: dict[str, Counter[Agreement]]  # by label
-    differences: list[Difference] = field(default_factory=list)  # the first few
+    differences: list[str] = field(default_factory=list)  # the first few, described
+
+    def lines(self) -> Iterator[str]:
+        rows = [[label, *(own[each] for each in Agreement)] for label, own in self.counts.items()]
+        yield from [*aligned([["fitter", *Agreement], *rows]), "", *self.differences]
+        if changed := self.stored.changed:
+            yield f"The code has changed since the run for: {', '.join(changed)}."
+        if missing := self.stored.missing:
+            yield f"Not verified, since they cannot be loaded: {', '.join(missing)}."
+        count = sum(own[Agreement.DIFFERENT] for own in self.counts.values())
+        yield f"Rows that differ: {count}." if count else "No rerun fit differs from its row."
 
 
 def verify(stored: Reopened, executor: Executor, *, trials: int, seed: int) -> Verification:
     """Rerun ``trials`` trials of each cell, chosen at random by ``seed``."""
-    found = Verification({entrant.label: Counter() for entrant in stored.grid.entrants})
+    found = Verification(stored, {entrant.label: Counter() for entrant in stored.grid.entrants})
     chunks = _sample(stored, found, trials, np.random.default_rng(seed))
     with progress("verify", sum(len(chunk.order()) for chunk in chunks)) as advance:
 
         def receive(chunk: Chunk, outcomes: list[Outcome]) -> None:
-            in_cell = stored.rows(chunk.cell)
+            in_cell, values = stored.rows(chunk.cell), stored.grid.cell_values(chunk.cell)
+            place = [f"{key}={values[key]}" for key in stored.grid.swept]
             rows = {id(each): stored.of_entrant(in_cell, each) for each in chunk.entrants}
             for (trial, entrant), rerun in zip(chunk.order(), outcomes, strict=True):
                 before = _outcome(rows[id(entrant)], trial)
                 agreement = _compare(before, rerun)
                 found.counts[entrant.label][agreement] += 1
                 if agreement is Agreement.DIFFERENT and len(found.differences) < KEPT_DIFFERENCES:
-                    place = (entrant.label, chunk.cell_number, trial)
-                    found.differences.append(Difference(*place, before, rerun))
+                    found.differences.append(
+                        f"{', '.join([entrant.label, *place])}, trial {trial}\n"
+                        f"  stored: {_describe(before)}\n  rerun:  {_describe(rerun)}"
+                    )
             advance(len(outcomes))
 
         executor.run(chunks, receive)
@@ -84,7 +91,7 @@ def _sample(
             entrants = [stored.grid.entrants[index] for index in indices]
             for start in range(0, len(trials), TRIALS_A_CHUNK):
                 part = list(trials[start : start + TRIALS_A_CHUNK])
-                chunks.append(stored.chunk(number, part, entrants))
+                chunks.append(Chunk(stored.config, number, cell, part, entrants))
     return chunks
 
 
@@ -102,3 +109,9 @@ def _compare(stored: Outcome | None, rerun: Outcome) -> Agreement:
     if all(math.isclose(old, new, rel_tol=TOLERANCE, abs_tol=1e-9) for old, new in pairs):
         return Agreement.ROUNDING
     return Agreement.DIFFERENT
+
+
+def _describe(outcome: Outcome | None) -> str:
+    if outcome is None:
+        return "no row, or more than one"
+    return f"{outcome.status}, offset {outcome.offset_error:.9g}, shape {outcome.shape_error:.9g}"

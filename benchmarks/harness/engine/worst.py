@@ -13,9 +13,8 @@ from benchmarks.harness.engine.gather import Findings, Notable
 from benchmarks.harness.engine.sweep import Sweep
 from benchmarks.harness.store.atomic import write_json
 from benchmarks.harness.workers.executors import Executor
-from benchmarks.plugins.digest import digest
+from benchmarks.plugins.fingerprints import digest
 from benchmarks.plugins.outcome import Outcome, Status
-from fitters import Ellipsoid
 
 MAX_POINTS = 300
 
@@ -40,7 +39,7 @@ def write_worst(sweep: Sweep, findings: Findings, executor: Executor, folder: Pa
     names = {id(chunk): name for name, chunk in chunks.items()}
 
     def receive(chunk: Chunk, outcomes: list[Outcome]) -> None:
-        fits[names[id(chunk)]] = _plain(outcomes[0].fit)
+        fits[names[id(chunk)]] = outcomes[0].fit and outcomes[0].fit.to_dict()
 
     executor.run(list(chunks.values()), receive)
     complete = [entry | {"fit": fits.get(entry["id"])} for entry in entries]
@@ -61,14 +60,8 @@ def _entry(sweep: Sweep, notable: Notable) -> dict[str, Any]:
         "offset_error": notable.offset_error if math.isfinite(notable.offset_error) else None,
         "shape_error": notable.shape_error if math.isfinite(notable.shape_error) else None,
         "points": sample.points[shown].tolist(),
-        "truth": _plain(sample.truth),
+        "truth": sample.truth.to_dict(),
     }
-
-
-def _plain(ellipsoid: Ellipsoid | None) -> dict[str, Any] | None:
-    if ellipsoid is None:
-        return None
-    return {"center": ellipsoid.center.tolist(), "shape_matrix": ellipsoid.shape_matrix.tolist()}
 
 
 def _earlier_fits(path: Path) -> dict[str, Any]:

@@ -6,24 +6,32 @@ from typing import Any
 from benchmarks.harness.config.experiment import Experiment
 from benchmarks.harness.config.schema import FitterEntry
 from benchmarks.harness.store.environment import describe_environment, package_versions
-from benchmarks.plugins.digest import digest
 from benchmarks.plugins.entrant import Entrant
+from benchmarks.plugins.fingerprints import digest
 from reports.folder.manifest import FORMAT_VERSION, Manifest
+
+
+def manifest_head(name: str, title: str, kind: str, command: str) -> Manifest:
+    """What every kind of folder states."""
+    return {
+        "format_version": FORMAT_VERSION,
+        "name": name,
+        "title": title,
+        "kind": kind,
+        "complete": False,
+        "command": command,
+        "environment": describe_environment(),
+        "packages": package_versions(),
+    }
 
 
 def new_manifest(experiment: Experiment) -> Manifest:
     config, grid, study = experiment.config, experiment.grid, experiment.study
-    manifest = {
-        "format_version": FORMAT_VERSION,
-        "name": config.name,
-        "title": config.title or config.name,
-        "kind": config.kind.value,
+    head = manifest_head(config.name, config.title or config.name, config.kind, experiment.command)
+    head["environment"] |= _workers(experiment)
+    manifest = head | {
         "seed": config.seed,
         "trials": config.trials,
-        "complete": False,
-        "command": experiment.command,
-        "environment": describe_environment() | _workers(experiment),
-        "packages": package_versions(),
         # Digests of what the points are. Runs that differ here never share a folder.
         "design": digest(asdict(study.settings) if study else [c.identity for c in grid.cells]),
         "cell_columns": [] if study else grid.cell_columns,

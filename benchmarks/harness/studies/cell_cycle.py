@@ -18,8 +18,12 @@ from sklearn.neighbors import KNeighborsClassifier, NearestNeighbors
 from sklearn.preprocessing import scale
 
 from benchmarks.harness.studies.shared import authors
-from benchmarks.harness.studies.shared.context import Measure, StudyContext
-from benchmarks.harness.studies.shared.fits import axis_ratio, outcome_columns
+from benchmarks.harness.studies.shared.context import (
+    Measure,
+    StudyContext,
+    axis_ratio,
+    outcome_columns,
+)
 from fitters.arrays import Array
 from fitters.learn.projection import radial_projection
 from fitters.methods.ctef import WEIGHT
@@ -80,7 +84,9 @@ def run(settings: Settings, context: StudyContext) -> None:
             planes[method] = _embed(method, features[rows], int(rng.integers(2**31)))
         for name, plane in planes.items():
             silhouette = silhouette_score(plane, phases[rows])
-            measures.append(Measure("separation", name, repeat, separation(plane, phases[rows])))
+            measures.append(
+                Measure("separation", name, repeat, phase_separation(plane, phases[rows]))
+            )
             measures.append(Measure("silhouette", name, repeat, silhouette))
         if repeat == 0:
             context.store_table("pictures", _tidy(planes, phases[rows]))
@@ -95,7 +101,7 @@ def run(settings: Settings, context: StudyContext) -> None:
     )
 
 
-def separation(picture: Array, phases: np.ndarray) -> float:
+def phase_separation(picture: Array, phases: np.ndarray) -> float:
     """The share of cells whose phase wins the vote of their nearest other cells in the picture."""
     voters = KNeighborsClassifier(NEIGHBOURS).fit(picture, phases)
     return float(np.mean(voters.predict(None) == phases))  # None: each cell, without itself

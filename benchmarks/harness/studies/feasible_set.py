@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from benchmarks.harness.studies.shared.context import Measure, StudyContext
-from benchmarks.harness.studies.shared.fits import check_weights
+from benchmarks.harness.studies.shared.context import Measure, StudyContext, check_weights
 from fitters import Ellipsoid
 from fitters.arrays import Array
 from fitters.methods.ctef.feasible import parameter_bounds

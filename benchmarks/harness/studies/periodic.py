@@ -5,8 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from benchmarks.harness.studies.shared.context import Measure, StudyContext
-from benchmarks.harness.studies.shared.fits import axis_ratio, outcome_columns
+from benchmarks.harness.studies.shared.context import (
+    Measure,
+    StudyContext,
+    axis_ratio,
+    outcome_columns,
+)
 from fitters import polar_transform
 from fitters.methods.ctef import WEIGHT
 from fitters.options import between

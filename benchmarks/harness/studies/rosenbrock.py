@@ -13,8 +13,13 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.harness.studies.shared import authors
-from benchmarks.harness.studies.shared.context import Measure, StudyContext, StudySkipped
-from benchmarks.harness.studies.shared.fits import check_weights, outcome_columns
+from benchmarks.harness.studies.shared.context import (
+    Measure,
+    StudyContext,
+    StudySkipped,
+    check_weights,
+    outcome_columns,
+)
 from benchmarks.plugins.entrant import Entrant
 from fitters import lpq_error
 from fitters.arrays import Array

@@ -63,7 +63,7 @@ def _connect(config: ExecutorConfig) -> Any:
         ) from None
 
 
-class _ClusterExecutor:
+class _ClusterExecutor(Executor):
     def __init__(self, client: Any, config: ExecutorConfig) -> None:
         self._client = client
         self._config = config

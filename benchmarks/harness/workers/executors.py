@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any, Protocol, TypeVar
+from typing import Any, TypeVar
 
 import joblib
 
@@ -15,12 +15,21 @@ AnyWork = TypeVar("AnyWork", bound=Work)
 Receiver = Callable[[AnyWork, list[Outcome]], None]
 
 
-class Executor(Protocol):
+class Executor:
+    """joblib's threads only wait for hosts. Its own processes could not survive a crash."""
+
+    def __init__(self, pool: HostPool, n_jobs: int) -> None:
+        self._pool, self._n_jobs = pool, n_jobs
+
     def prepare(self) -> None:
         """Work is coming: let the workers start while it is planned."""
+        self._pool.start(self._n_jobs)
 
     def run(self, works: Sequence[AnyWork], receive: Receiver[AnyWork]) -> None:
         """Call ``receive``, in this thread, as each piece of work finishes."""
+        if works:
+            settings = {"backend": "threading", "n_jobs": self._n_jobs}
+            run_parallel(self._pool.perform, works, receive, **settings)
 
 
 def count_jobs(n_jobs: int) -> int:
@@ -31,24 +40,7 @@ def count_jobs(n_jobs: int) -> int:
 @contextmanager
 def local_executor(n_jobs: int) -> Iterator[Executor]:
     with HostPool() as pool:
-        yield _LocalExecutor(pool, count_jobs(n_jobs))
-
-
-class _LocalExecutor:
-    """joblib's threads only wait for hosts. Its own processes could not survive a crash."""
-
-    def __init__(self, pool: HostPool, n_jobs: int) -> None:
-        self._pool = pool
-        self._n_jobs = n_jobs
-
-    def prepare(self) -> None:
-        self._pool.start(self._n_jobs)
-
-    def run(self, works: Sequence[AnyWork], receive: Receiver[AnyWork]) -> None:
-        if works:
-            run_parallel(
-                self._pool.perform, works, receive, backend="threading", n_jobs=self._n_jobs
-            )
+        yield Executor(pool, count_jobs(n_jobs))
 
 
 def run_parallel(

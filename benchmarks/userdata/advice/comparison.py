@@ -1,4 +1,4 @@
-"""Fit with every entrant, measure their disagreement, and rank them by simulation."""
+"""Fit with every fitter, measure their disagreement, and rank them by simulation."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -9,15 +9,16 @@ import numpy as np
 from benchmarks.errors import NoFitError
 from benchmarks.plugins.entrant import Entrant
 from benchmarks.plugins.outcome import Outcome, Status
-from benchmarks.userdata.advice.plausible_truths import World, plausible_worlds
-from benchmarks.userdata.advice.ranking import Standing, rank, run_trials
-from benchmarks.userdata.assessment import fit_warnings as cautions
+from benchmarks.userdata.advice.plausible_truths import PlausibleTruth, plausible_truths
+from benchmarks.userdata.advice.ranking import Placing, rank, run_trials
+from benchmarks.userdata.assessment import fit_warnings
 from benchmarks.userdata.assessment.assess import kept_rows
-from benchmarks.userdata.assessment.fit_warnings import Caution
-from benchmarks.userdata.assessment.measures import mean_radius, separation, some_rows
+from benchmarks.userdata.assessment.fit_warnings import FitWarning
+from benchmarks.userdata.assessment.measures import some_rows
 from benchmarks.userdata.assessment.quality import Quality, measure_quality
 from fitters import Ellipsoid, PointsError, registry
 from fitters.arrays import Array
+from fitters.measures import mean_radius, separation
 from fitters.points import minimum_points
 
 FEWEST_TRIALS, _MOST_TRIALS = 20, 200
@@ -26,7 +27,7 @@ _USELESS_ERROR = 0.5  # of the radius
 _ROW_BUDGET = 100_000  # simulated 3-D points for each fitter, unless that is too few trials
 
 
-class Verdict(StrEnum):
+class Advice(StrEnum):
     RECOMMENDED = "recommended"
     INDISTINGUISHABLE = "indistinguishable"
     UNDETERMINED = "undetermined"
@@ -38,12 +39,12 @@ class Verdict(StrEnum):
 class Comparison:
     fits: dict[str, Ellipsoid]
     failures: dict[str, Outcome]
-    verdict: Verdict
+    verdict: Advice
     quality: Quality  # of the closest fit
-    cautions: list[Caution]
-    worlds: list[World] = field(default_factory=list)
+    warnings: list[FitWarning]
+    truths: list[PlausibleTruth] = field(default_factory=list)
     trials: int = 0
-    standings: list[Standing] = field(default_factory=list)
+    leaderboard: list[Placing] = field(default_factory=list)
 
 
 def usual_entrants(p: int) -> list[Entrant]:
@@ -71,13 +72,13 @@ def compare(
     sample = points[some_rows(len(points), _MAX_ROWS, rng)]
     parameters = minimum_points(points.shape[1])
     has_spare = len(np.unique(sample, axis=0)) > parameters
-    worlds = plausible_worlds(sample, fits) if has_spare else []
-    closest = worlds[0].ellipsoid if worlds else next(iter(fits.values()))
+    truths = plausible_truths(sample, fits) if has_spare else []
+    closest = truths[0].ellipsoid if truths else next(iter(fits.values()))
     quality = measure_quality(points[kept_rows(closest, len(points))], closest, rng)
-    misfit, looseness = cautions.misfit(quality), cautions.looseness(quality, closest, None)
-    found = [caution for caution in (misfit, looseness) if caution]
-    if not worlds or misfit:
-        verdict = Verdict.NOT_ELLIPSOID if worlds else Verdict.TOO_FEW_POINTS
+    misfit, looseness = fit_warnings.misfit(quality), fit_warnings.looseness(quality, closest, None)
+    found = [warning for warning in (misfit, looseness) if warning]
+    if not truths or misfit:
+        verdict = Advice.NOT_ELLIPSOID if truths else Advice.TOO_FEW_POINTS
         return Comparison(fits, failures, verdict, quality, found)
 
     if trials is None:
@@ -85,19 +86,22 @@ def compare(
         trials = int(np.clip(affordable, FEWEST_TRIALS, _MOST_TRIALS))
     # A fitter that fails on the real points cannot be advised, whatever it does on others.
     fitted = [entrant for entrant in entrants if entrant.label in fits]
-    standings = rank(run_trials(worlds, fitted, trials, rng))
-    verdict = _verdict(standings, worlds, fits[standings[0].name])
-    return Comparison(fits, failures, verdict, quality, found, worlds, trials, standings)
+    draws = {plausible.supplier: plausible.draw for plausible in truths}
+    leaderboard = rank(run_trials(draws, fitted, trials, rng))
+    verdict = _verdict(leaderboard, truths, fits[leaderboard[0].name])
+    return Comparison(fits, failures, verdict, quality, found, truths, trials, leaderboard)
 
 
-def _verdict(standings: list[Standing], worlds: list[World], best: Ellipsoid) -> Verdict:
+def _verdict(leaderboard: list[Placing], truths: list[PlausibleTruth], best: Ellipsoid) -> Advice:
     # If the best is far from the truths, in simulation or on the real points, then the order
     # reflects which truths were assumed and not what the points show.
-    rivals = [world.ellipsoid for world in worlds if world.supplier != standings[0].name]
+    rivals = [
+        plausible.ellipsoid for plausible in truths if plausible.supplier != leaderboard[0].name
+    ]
     gap = np.median([separation(best, rival) for rival in rivals] or [0])
-    radius = min(mean_radius(world.ellipsoid) for world in worlds)
-    if max(standings[0].error, gap) > _USELESS_ERROR * radius:
-        return Verdict.UNDETERMINED
-    if len(standings) > 1 and all(standing.tied for standing in standings):
-        return Verdict.INDISTINGUISHABLE
-    return Verdict.RECOMMENDED
+    radius = min(mean_radius(plausible.ellipsoid) for plausible in truths)
+    if max(leaderboard[0].error, gap) > _USELESS_ERROR * radius:
+        return Advice.UNDETERMINED
+    if len(leaderboard) > 1 and all(placing.tied for placing in leaderboard):
+        return Advice.INDISTINGUISHABLE
+    return Advice.RECOMMENDED

@@ -15,15 +15,11 @@ from scipy import special
 
 from benchmarks.userdata.assessment.assess import POINTS_TO_JUDGE_STRAYS, STRAY_DEVIATIONS
 from benchmarks.userdata.assessment.bootstrap import serial_widening
-from benchmarks.userdata.assessment.measures import (
-    mean_radius,
-    rms,
-    robust_deviation,
-    surface_directions,
-)
+from benchmarks.userdata.assessment.measures import rms, robust_deviation, surface_directions
 from benchmarks.userdata.assessment.support import sensitivity
 from fitters import Ellipsoid
 from fitters.arrays import Array
+from fitters.measures import mean_radius
 from fitters.points import minimum_points
 
 _REGION = 0.99  # the confidence region in which a plausible fit lies
@@ -34,7 +30,7 @@ _ROUNDING = 1e-12  # of the radius
 
 
 @dataclass(frozen=True)
-class World:
+class PlausibleTruth:
     """One fitter's account of the points."""
 
     supplier: str
@@ -70,8 +66,8 @@ class World:
         return Ellipsoid(center, axes @ (turn * np.exp(logs)) @ turn.T)
 
 
-def plausible_worlds(points: Array, fits: Mapping[str, Ellipsoid]) -> list[World]:
-    """A world for each fit that an F test cannot tell from the closest, which comes first."""
+def plausible_truths(points: Array, fits: Mapping[str, Ellipsoid]) -> list[PlausibleTruth]:
+    """One for each fit that an F test cannot tell from the closest, which comes first."""
     n, p = points.shape
     parameters = minimum_points(p)
     distances = {name: np.abs(fit.signed_distance(points)) for name, fit in fits.items()}
@@ -91,19 +87,19 @@ def plausible_worlds(points: Array, fits: Mapping[str, Ellipsoid]) -> list[World
     inliers = n - int(strays.sum())
     noise = rms(distances[closest][~strays]) * math.sqrt(inliers / max(inliers - parameters, 1))
     return [
-        _world(name, fits[name], points, max(noise, floor), strays)
+        _around(name, fits[name], points, max(noise, floor), strays)
         for name in sorted(misses, key=misses.__getitem__)
         if misses[name] <= misses[closest] * math.sqrt(1 + excess)
     ]
 
 
-def _world(
+def _around(
     name: str, fit: Ellipsoid, points: Array, noise: float, strays: NDArray[np.bool_]
-) -> World:
+) -> PlausibleTruth:
     directions = surface_directions(fit, points)
     moves = sensitivity(directions[~strays], fit.semi_axes / fit.semi_axes[0])
     information, ways = np.linalg.eigh(moves.T @ moves)
     deviations = noise / fit.semi_axes[0] / np.sqrt(np.maximum(information, 1e-30))
     changes = ways * np.minimum(deviations, _MOST_CHANGE)
     freedom = max(len(moves) - len(information), 1)
-    return World(name, fit, directions, noise, freedom, changes, strays, points[strays])
+    return PlausibleTruth(name, fit, directions, noise, freedom, changes, strays, points[strays])

@@ -1,7 +1,8 @@
 """Run fitters on simulated points, and order them by their errors."""
 
+import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,15 +10,16 @@ from numpy.typing import NDArray
 from scipy import special
 
 from benchmarks.plugins.entrant import Entrant
-from benchmarks.userdata.advice.plausible_truths import World
-from benchmarks.userdata.assessment.measures import mean_radius, separation
-from fitters import offset_error, shape_error
+from fitters import Ellipsoid, offset_error, shape_error
 from fitters.arrays import Array
+from fitters.measures import mean_radius, separation
 
 SMALLEST_GAP = 1.05  # errors closer than this factor are a tie, however many trials show it
 _WORST_RATIO = 10.0  # a failure counts as this many times the trial's typical error
 _EXACT = 1e-9  # of the radius: smaller errors are rounding, and all alike
 _SIGNIFICANCE = 0.05
+
+Draw = Callable[[np.random.Generator], tuple[Ellipsoid, Array]]  # a truth, and points near it
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,7 @@ class Trials:
 
 
 @dataclass(frozen=True)
-class Standing:
+class Placing:
     name: str
     relative_error: float  # geometric mean, over that of the first
     tied: bool  # with the first
@@ -44,22 +46,25 @@ class Standing:
 
 
 def run_trials(
-    worlds: Sequence[World], entrants: Sequence[Entrant], count: int, rng: np.random.Generator
+    draws: Mapping[str, Draw],
+    entrants: Sequence[Entrant],
+    count: int,
+    rng: np.random.Generator,
 ) -> Trials:
-    """Every fitter sees the same points."""
+    """The suppliers of `draws` take turns, and every fitter sees the same points."""
     errors = np.full((3, count, len(entrants)), np.inf)
-    chosen = [worlds[trial % len(worlds)] for trial in range(count)]
-    for trial, world in enumerate(chosen):
-        truth, points = world.draw(rng)
+    suppliers = list(itertools.islice(itertools.cycle(draws), count))
+    for trial, supplier in enumerate(suppliers):
+        truth, points = draws[supplier](rng)
         for column, entrant in enumerate(entrants):
             if fit := entrant.attempt(points).fit:
                 error = max(separation(fit, truth), _EXACT * mean_radius(truth))
                 errors[:, trial, column] = error, offset_error(fit, truth), shape_error(fit, truth)
     names = [entrant.label for entrant in entrants]
-    return Trials(names, [world.supplier for world in chosen], *errors)
+    return Trials(names, suppliers, *errors)
 
 
-def rank(trials: Trials) -> list[Standing]:
+def rank(trials: Trials) -> list[Placing]:
     """Best first. No fitter is scored on its own truths, unless no other fit is plausible."""
     counted = np.array(trials.suppliers)[:, None] != np.array(trials.names)
     counted[:, ~counted.any(axis=0)] = True
@@ -67,14 +72,14 @@ def rank(trials: Trials) -> list[Standing]:
     scores = np.mean(logs, axis=0, where=counted)
     order = np.argsort(scores, kind="stable")
     first = order[0]
-    standings = []
+    leaderboard = []
     for column in order:
         own, gap = counted[:, column], scores[column] - scores[first]
         # Each mean is over its own trials; this difference is paired wherever they overlap.
         terms = _mean_terms(logs, counted, column) - _mean_terms(logs, counted, first)
         margin = special.stdtrit(len(terms) - 1, 1 - _SIGNIFICANCE / 2) * np.linalg.norm(terms)
-        standings.append(
-            Standing(
+        leaderboard.append(
+            Placing(
                 name=trials.names[column],
                 relative_error=math.exp(gap),
                 tied=bool(gap <= max(margin, math.log(SMALLEST_GAP))),
@@ -85,7 +90,7 @@ def rank(trials: Trials) -> list[Standing]:
                 failure_rate=float(np.isinf(trials.errors[own, column]).mean()),
             )
         )
-    return standings
+    return leaderboard
 
 
 def _relative_logs(errors: Array) -> Array:

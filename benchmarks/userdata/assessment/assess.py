@@ -6,18 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from benchmarks.plugins.entrant import Entrant
-from benchmarks.userdata.assessment import fit_warnings as cautions
+from benchmarks.userdata.assessment import fit_warnings
 from benchmarks.userdata.assessment.bootstrap import Intervals, bootstrap
-from benchmarks.userdata.assessment.fit_warnings import Caution
-from benchmarks.userdata.assessment.measures import (
-    mean_radius,
-    robust_deviation,
-    separation,
-    some_rows,
-)
+from benchmarks.userdata.assessment.fit_warnings import FitWarning
+from benchmarks.userdata.assessment.measures import robust_deviation, some_rows
 from benchmarks.userdata.assessment.quality import Quality, measure_quality
 from fitters import Ellipsoid
 from fitters.arrays import Array
+from fitters.measures import mean_radius, separation
 from fitters.points import minimum_points
 
 STRAY_DEVIATIONS = 5  # Gaussian noise goes this far once in two million points
@@ -31,7 +27,7 @@ class Assessment:
     kept: NDArray[np.bool_]  # False where the fitter rejected a point; the rest is judged without
     quality: Quality
     intervals: Intervals | None
-    cautions: list[Caution]
+    warnings: list[FitWarning]
 
 
 def assess(
@@ -48,16 +44,16 @@ def assess(
     quality = measure_quality(good, fit, quality_rng)
     wanted = replicates != 0 and quality.spare_points > 0
     intervals = bootstrap(good, fit, entrant, replicates, bootstrap_rng) if wanted else None
-    looseness = cautions.looseness(quality, fit, intervals)
+    looseness = fit_warnings.looseness(quality, fit, intervals)
     if wanted and not intervals and not looseness:
-        looseness = cautions.failed_bootstrap()
+        looseness = fit_warnings.failed_bootstrap()
     found = [
-        cautions.misfit(quality),
+        fit_warnings.misfit(quality),
         looseness,
         _pull_of_strays(good, fit, entrant, stray_rng),
-        *cautions.from_diagnostics(fit),
+        *fit_warnings.from_diagnostics(fit),
     ]
-    return Assessment(fit, kept, quality, intervals, [caution for caution in found if caution])
+    return Assessment(fit, kept, quality, intervals, [warning for warning in found if warning])
 
 
 def kept_rows(fit: Ellipsoid, count: int) -> NDArray[np.bool_]:
@@ -68,7 +64,7 @@ def kept_rows(fit: Ellipsoid, count: int) -> NDArray[np.bool_]:
 
 def _pull_of_strays(
     points: Array, fit: Ellipsoid, entrant: Entrant, rng: np.random.Generator
-) -> Caution | None:
+) -> FitWarning | None:
     """Far points matter only if the fit changes without them."""
     if len(points) < POINTS_TO_JUDGE_STRAYS * minimum_points(len(fit.semi_axes)):
         return None
@@ -80,4 +76,4 @@ def _pull_of_strays(
     without = entrant.attempt(rest[some_rows(len(rest), _MAX_REFIT_ROWS, rng)]).fit
     if without is None:
         return None
-    return cautions.outliers(int(strays.sum()), separation(fit, without) / mean_radius(without))
+    return fit_warnings.outliers(int(strays.sum()), separation(fit, without) / mean_radius(without))

@@ -16,6 +16,7 @@ from benchmarks.plugins.entrant import Entrant
 from benchmarks.userdata.assessment.measures import robust_deviation, some_rows
 from fitters import Ellipsoid
 from fitters.arrays import Array
+from fitters.geometry.sphere import unit_coordinates
 from fitters.points import minimum_points
 
 CONFIDENCE = 0.95
@@ -88,9 +89,7 @@ def bootstrap(
 
 def _along_surface(fit: Ellipsoid, feet: Array, rng: np.random.Generator) -> Array:
     """Standard normal noise in each tangent plane. Residuals cannot show it, yet it biases fits."""
-    normals = (
-        (feet - fit.center) @ fit.directions / fit.semi_axes * (fit.semi_axes[0] / fit.semi_axes)
-    )
+    normals = unit_coordinates(fit, feet) * (fit.semi_axes[0] / fit.semi_axes)
     normals /= np.linalg.norm(normals, axis=1, keepdims=True)
     noise = rng.standard_normal(normals.shape)
     return (noise - normals * np.sum(noise * normals, axis=1, keepdims=True)) @ fit.directions.T

@@ -17,7 +17,7 @@ MOST_LEEWAY = MOST_UNCERTAINTY**0.5  # a fitter's bias is of the order of the le
 MOST_PULL = 0.03  # of the radius
 
 
-class Concern(StrEnum):
+class WarningCode(StrEnum):
     INPUT = "input"
     NOT_ELLIPSOID = "not_ellipsoid"
     POORLY_DETERMINED = "poorly_determined"
@@ -27,12 +27,12 @@ class Concern(StrEnum):
 
 
 @dataclass(frozen=True)
-class Caution:
-    concern: Concern
+class FitWarning:
+    code: WarningCode
     message: str
 
 
-def misfit(quality: Quality) -> Caution | None:
+def misfit(quality: Quality) -> FitWarning | None:
     # A thin ring or shallow cap does lie on an ellipsoid: its trouble is that it lies on many.
     is_rough = quality.noise > MOST_PATTERN * quality.spread
     if quality.noise > MOST_NOISE * quality.spread:
@@ -49,15 +49,15 @@ def misfit(quality: Quality) -> Caution | None:
         )
     else:
         return None
-    return Caution(
-        Concern.NOT_ELLIPSOID,
+    return FitWarning(
+        WarningCode.NOT_ELLIPSOID,
         f"The points do not lie on an ellipsoid, or not on this one, so the fit is poor: "
         f"{finding}. Check the columns, look for outliers with --plot, and for a sensor, "
         "record while turning it in every direction.",
     )
 
 
-def looseness(quality: Quality, fit: Ellipsoid, intervals: Intervals | None) -> Caution | None:
+def looseness(quality: Quality, fit: Ellipsoid, intervals: Intervals | None) -> FitWarning | None:
     remedy = "Add points on the parts of the surface that have none."
     if quality.spare_points <= 0:
         finding = "there are only just enough points, so noise cannot be told from shape"
@@ -68,42 +68,45 @@ def looseness(quality: Quality, fit: Ellipsoid, intervals: Intervals | None) -> 
             f"the points cover {quality.coverage:.0%} of the surface, and ellipsoids that differ "
             f"{change} fit them almost equally well"
         )
-        remedy += " For a flat ring, --dimension 2 fits an ellipse." * (len(fit.semi_axes) == 3)
+        if len(fit.semi_axes) == 3:
+            remedy += " For a flat ring, --dimension 2 fits an ellipse."
     elif intervals and (share := _uncertainty(fit, intervals, quality.radius)) > MOST_UNCERTAINTY:
         finding = f"the centre or a semi-axis is uncertain by {share:.0%}"
         remedy = "Add more points, above all where the surface has none."
     else:
         return None
-    return Caution(Concern.POORLY_DETERMINED, f"The fit is poorly determined: {finding}. {remedy}")
+    return FitWarning(
+        WarningCode.POORLY_DETERMINED, f"The fit is poorly determined: {finding}. {remedy}"
+    )
 
 
-def failed_bootstrap() -> Caution:
-    return Caution(
-        Concern.POORLY_DETERMINED,
+def failed_bootstrap() -> FitWarning:
+    return FitWarning(
+        WarningCode.POORLY_DETERMINED,
         "The fit is poorly determined: the method fails on most resamples of the points, so "
         "there are no intervals. Run `compare` to find a steadier method.",
     )
 
 
-def outliers(count: int, pull: float) -> Caution | None:
+def outliers(count: int, pull: float) -> FitWarning | None:
     if pull <= MOST_PULL:
         return None
-    return Caution(
-        Concern.OUTLIERS,
+    return FitWarning(
+        WarningCode.OUTLIERS,
         f"Outliers pull the fit: without the {count:,} furthest from the surface, it moves by "
         f"{pull:.0%} of its radius. Remove them, or use --method robust.",
     )
 
 
-def from_diagnostics(fit: Ellipsoid) -> list[Caution]:
-    cautions = [
-        Caution(Concern.ACTIVE_BOUND, _bound_message(bound, fit))
+def from_diagnostics(fit: Ellipsoid) -> list[FitWarning]:
+    warnings = [
+        FitWarning(WarningCode.ACTIVE_BOUND, _bound_message(bound, fit))
         for bound in fit.diagnostics.get("active_bounds", ())
     ]
     if not fit.diagnostics.get("converged", True):
         message = "The solver stopped before it converged. Run `compare` to check the result."
-        cautions.append(Caution(Concern.NOT_CONVERGED, message))
-    return cautions
+        warnings.append(FitWarning(WarningCode.NOT_CONVERGED, message))
+    return warnings
 
 
 def _bound_message(bound: str, fit: Ellipsoid) -> str:

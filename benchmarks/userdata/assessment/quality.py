@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from benchmarks.userdata.assessment import support
-from benchmarks.userdata.assessment.measures import mean_radius, rms, some_rows, surface_directions
+from benchmarks.userdata.assessment.measures import rms, some_rows, surface_directions
 from fitters import Ellipsoid
 from fitters.arrays import Array
+from fitters.measures import mean_radius
 from fitters.points import minimum_points
 
 _MAX_ROWS = 10_000

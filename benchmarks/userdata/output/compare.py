@@ -4,32 +4,39 @@ import itertools
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from benchmarks.userdata.advice.comparison import Comparison, Verdict
-from benchmarks.userdata.assessment.fit_warnings import Caution
-from benchmarks.userdata.assessment.measures import rms, separation
-from benchmarks.userdata.output import writing
+from benchmarks.userdata.advice.comparison import Advice, Comparison
+from benchmarks.userdata.assessment.fit_warnings import FitWarning
+from benchmarks.userdata.assessment.measures import rms
+from benchmarks.userdata.output.base import Output
 from benchmarks.userdata.output.writing import field, length, table
 from benchmarks.userdata.reading import PointFile
 from fitters import Ellipsoid
+from fitters.measures import separation
 from reports.formatting.labels import counted
 
 _MOST_SHOWN = 4  # coordinates; above that, centres and semi-axes are left to the JSON
 
 
 @dataclass(frozen=True)
-class CompareOutput:
+class CompareOutput(Output):
     file: PointFile
     comparison: Comparison
     fits: dict[str, Ellipsoid]  # in the file's coordinates, even if compared in a subspace
     components: list[int]  # from 1; empty for the whole space
 
-    @property
-    def cautions(self) -> list[Caution]:
-        return writing.input_cautions(self.file) + self.comparison.cautions
+    def findings(self) -> list[FitWarning]:
+        return self.comparison.warnings
+
+    def plot(self, path: Path) -> None:
+        from reports.plotting.fit_plot import Drawn, plot_comparison
+
+        drawn = Drawn(self.file.points, self.coordinate_names(), self.file.name, path)
+        plot_comparison(drawn, self.fits)
 
     @cached_property
     def gaps(self) -> dict[str, dict[str, float]]:
@@ -44,17 +51,17 @@ class CompareOutput:
 
     def record(self) -> dict[str, Any]:
         comparison = self.comparison
-        advised = comparison.verdict in (Verdict.RECOMMENDED, Verdict.INDISTINGUISHABLE)
-        first = comparison.standings[0] if advised else None
-        recommends = comparison.verdict == Verdict.RECOMMENDED
+        advised = comparison.verdict in (Advice.RECOMMENDED, Advice.INDISTINGUISHABLE)
+        first = comparison.leaderboard[0] if advised else None
+        recommends = comparison.verdict == Advice.RECOMMENDED
         return {
-            **writing.input_record(self.file),
+            **self.input_record(),
             "components": self.components or None,
             "verdict": comparison.verdict.value,
             "recommended": first.name if first and recommends else None,
             "expected_error": first and first.error,
             "advice": self._advice(),
-            "ranking": [vars(standing) for standing in comparison.standings],
+            "ranking": [vars(placing) for placing in comparison.leaderboard],
             "fits": {
                 name: {**fit.to_dict(), "rms_distance": self._rms(name)}
                 for name, fit in self.fits.items()
@@ -65,35 +72,34 @@ class CompareOutput:
             },
             "disagreement": self.gaps,
             "simulation": self._simulation(),
-            **writing.caution_record(self.cautions),
         }
 
     def lines(self) -> list[str]:
-        lines = writing.input_lines(self.file)
+        lines = []
         if self.components:
             chosen = ", ".join(map(str, self.components))
             lines.append(field("Subspace", f"principal components {chosen}"))
         lines += ["", *self._fit_table(), *self._disagreement()]
         for name, outcome in self.comparison.failures.items():
             lines.append(field("Failed", f"{name}: {outcome.gist}"))
-        if self.comparison.standings:
+        if self.comparison.leaderboard:
             lines += ["", self._simulation_line(), "", *self._ranking_table()]
-        return [*lines, "", field("Advice", self._advice()), *writing.caution_lines(self.cautions)]
+        return [*lines, "", field("Advice", self._advice())]
 
     def _rms(self, name: str) -> float:
         return rms(self.fits[name].signed_distance(self.file.points))
 
     def _simulation(self) -> dict[str, Any] | None:
-        worlds = self.comparison.worlds
-        if not worlds:
+        truths = self.comparison.truths
+        if not truths:
             return None
         return {
             "trials": self.comparison.trials,
-            "n_points": len(worlds[0].directions),
+            "n_points": len(truths[0].directions),
             "coverage": self.comparison.quality.coverage,
-            "noise": worlds[0].noise,
-            "outliers": len(worlds[0].stray_points),
-            "truths_from": [world.supplier for world in worlds],
+            "noise": truths[0].noise,
+            "outliers": len(truths[0].stray_points),
+            "truths_from": [plausible.supplier for plausible in truths],
         }
 
     def _fit_table(self) -> list[str]:
@@ -121,7 +127,7 @@ class CompareOutput:
         share = self.gaps[first][second] / self.comparison.quality.radius
         centers = np.ptp([fit.center for fit in self.fits.values()], axis=0)
         axes = np.ptp([fit.semi_axes for fit in self.fits.values()], axis=0)
-        name = writing.coordinate_names(self.file)[centers.argmax()]
+        name = self.coordinate_names()[centers.argmax()]
         text = (
             f"Greatest between {first} and {second}: {share:.2%} of the mean radius. The centres "
             f"differ most in {name} (by {centers.max():.3g}), and the lengths in semi-axis "
@@ -131,8 +137,8 @@ class CompareOutput:
 
     def _simulation_line(self) -> str:
         facts = self._simulation() or {}
-        thinned = " (a sample of yours)" * (facts["n_points"] < len(self.file.points))
-        strays = f" and {counted(facts['outliers'], 'outlier')}" * bool(facts["outliers"])
+        thinned = " (a sample of yours)" if facts["n_points"] < len(self.file.points) else ""
+        strays = f" and {counted(facts['outliers'], 'outlier')}" if facts["outliers"] else ""
         suppliers = facts["truths_from"]
         around = f"the fits of {', '.join(suppliers)}. No fitter is scored around its own fit."
         if len(suppliers) == 1:
@@ -146,27 +152,27 @@ class CompareOutput:
 
     def _ranking_table(self) -> list[str]:
         rows = [["Ranking", "Relative", "Median error", "90% under", "Centre", "Shape", "Fails"]]
-        for standing in self.comparison.standings:
-            errors = standing.error, standing.error_90, standing.offset_error, standing.shape_error
+        for placing in self.comparison.leaderboard:
+            errors = placing.error, placing.error_90, placing.offset_error, placing.shape_error
             rows.append(
                 [
-                    f"  {standing.name}",
-                    f"{standing.relative_error:.2f}",
+                    f"  {placing.name}",
+                    f"{placing.relative_error:.2f}",
                     *map(_error, errors),
-                    f"{standing.failure_rate:.0%}",
-                    "tied" if standing.tied and len(rows) > 1 else "",
+                    f"{placing.failure_rate:.0%}",
+                    "tied" if placing.tied and len(rows) > 1 else "",
                 ]
             )
         return table(rows)
 
     def _advice(self) -> str:
         comparison = self.comparison
-        if comparison.verdict == Verdict.TOO_FEW_POINTS:
+        if comparison.verdict == Advice.TOO_FEW_POINTS:
             return "None: so few points cannot tell the fitters apart. Add more."
-        if comparison.verdict == Verdict.NOT_ELLIPSOID:
+        if comparison.verdict == Advice.NOT_ELLIPSOID:
             return "None: no fit describes the points well enough to simulate others like them."
-        first, *others = comparison.standings
-        if comparison.verdict == Verdict.UNDETERMINED:
+        first, *others = comparison.leaderboard
+        if comparison.verdict == Advice.UNDETERMINED:
             return (
                 "These points cannot tell the fitters apart, because they do not determine the "
                 "ellipsoid: very different ones explain them, and any fit may be far off. "
@@ -177,9 +183,9 @@ class CompareOutput:
             f"({first.error / comparison.quality.radius:.2%} of the mean radius), and under "
             f"{_error(first.error_90)} nine times in ten."
         )
-        if comparison.verdict == Verdict.INDISTINGUISHABLE:
+        if comparison.verdict == Advice.INDISTINGUISHABLE:
             return f"These points cannot tell the fitters apart: any will do. {expected}"
-        tied = ", ".join(standing.name for standing in others if standing.tied)
+        tied = ", ".join(placing.name for placing in others if placing.tied)
         ties = f" These points cannot tell it from {tied}." if tied else ""
         return f"Use --method {first.name}. {expected}{ties}"
 

@@ -1,6 +1,7 @@
 """What `fit` prints, as text and as JSON."""
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -8,8 +9,9 @@ import numpy as np
 from benchmarks.plugins.entrant import Entrant
 from benchmarks.userdata.assessment.assess import Assessment
 from benchmarks.userdata.assessment.bootstrap import CONFIDENCE, Intervals
-from benchmarks.userdata.assessment.fit_warnings import Caution
+from benchmarks.userdata.assessment.fit_warnings import FitWarning
 from benchmarks.userdata.output import writing
+from benchmarks.userdata.output.base import Output
 from benchmarks.userdata.output.writing import field, length, table
 from benchmarks.userdata.reading import PointFile
 from fitters.arrays import Array
@@ -17,15 +19,21 @@ from reports.formatting.labels import counted
 
 
 @dataclass(frozen=True)
-class FitOutput:
+class FitOutput(Output):
     file: PointFile
     entrant: Entrant
     assessment: Assessment
     field_strength: float | None  # None keeps the volume, and so the points' unit
 
-    @property
-    def cautions(self) -> list[Caution]:
-        return writing.input_cautions(self.file) + self.assessment.cautions
+    def findings(self) -> list[FitWarning]:
+        return self.assessment.warnings
+
+    def plot(self, path: Path) -> None:
+        from reports.plotting.fit_plot import Drawn, plot_fit
+
+        drawn = Drawn(self.file.points, self.coordinate_names(), self.file.name, path)
+        fit, kept = self.assessment.fit, self.assessment.kept
+        plot_fit(drawn, fit, self.entrant.name, self.file.lines, kept)
 
     @property
     def sphere_radius(self) -> float:
@@ -41,7 +49,7 @@ class FitOutput:
         return {
             "method": self.entrant.name,
             "options": self.entrant.options,
-            **writing.input_record(self.file),
+            **self.input_record(),
             "rejected_lines": self.rejected_lines,
             "components": self._components() or None,
             **fit.to_dict(),
@@ -55,12 +63,10 @@ class FitOutput:
                 "matrix": fit.calibration_matrix(self.sphere_radius),
                 "field_strength": self.sphere_radius,
             },
-            **writing.caution_record(self.cautions),
         }
 
     def lines(self) -> list[str]:
         return [
-            *writing.input_lines(self.file),
             *self._method_lines(),
             "",
             *self._ellipsoid_lines(),
@@ -68,7 +74,6 @@ class FitOutput:
             *self._quality_lines(),
             "",
             *self._calibration_lines(),
-            *writing.caution_lines(self.cautions),
         ]
 
     def _components(self) -> list[int]:
@@ -95,7 +100,7 @@ class FitOutput:
             return [[" to ".join(length(end, radius, digits) for end in pair)] for pair in ends]
 
         heading = [f"{CONFIDENCE:.0%} interval"] if intervals else []
-        names = writing.coordinate_names(self.file)
+        names = self.coordinate_names()
         center_spans = spans(intervals.center) if intervals else [[]] * len(names)
         axis_spans = spans(intervals.semi_axes) if intervals else [[]] * len(fit.semi_axes)
         rows = [["Centre", "", *heading]]

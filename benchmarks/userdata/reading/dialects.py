@@ -81,7 +81,7 @@ class Dialect:
 
 
 # In order of precedence: commas come late because they may be decimal marks.
-_DIALECTS = (
+DIALECTS = (
     Dialect("tabs", "\t"),
     Dialect("semicolons", ";"),
     Dialect("bars", "|"),
@@ -98,7 +98,7 @@ def detect_dialect(lines: Sequence[str]) -> tuple[Dialect, Layout]:
     sampled = "".join(lines[index] for block in blocks for index in block)
     best: tuple[Dialect, Layout] | None = None
     most = 0
-    for dialect in _DIALECTS:
+    for dialect in DIALECTS:
         if dialect.separator and dialect.separator not in sampled:
             continue
         rows = [cells for block in blocks for _, cells in dialect.records(lines, block)]

@@ -12,7 +12,7 @@ from benchmarks.userdata.reading.source import decode_lines, read_bytes
 from benchmarks.userdata.reading.table import ReadOptions, Skipped, SkipReason, Table, number_ranges
 from benchmarks.userdata.reading.text import read_text
 from benchmarks.userdata.reading.trial_fits import last_point_strays
-from benchmarks.userdata.reading.workbook import read_workbook
+from benchmarks.userdata.reading.workbook import WORKBOOK_MAGIC, read_workbook
 from fitters.arrays import Array
 from fitters.points import MAX_DIMENSION
 from reports.formatting.text import printable
@@ -28,7 +28,7 @@ class PointFile:
     columns: Choice
     skipped: Skipped
     form: list[str]
-    cautions: list[str]
+    warnings: list[str]
 
 
 def read_points(path: str, options: ReadOptions | None = None) -> PointFile:
@@ -44,7 +44,7 @@ def read_points(path: str, options: ReadOptions | None = None) -> PointFile:
 def _read(path: str, name: str, options: ReadOptions) -> PointFile:
     # The content tells the format: extensions are often wrong, and a pipe has none.
     content = read_bytes(path)
-    is_workbook, is_array = content.startswith(b"PK\x03\x04"), content.startswith(b"\x93NUMPY")
+    is_workbook, is_array = content.startswith(WORKBOOK_MAGIC), content.startswith(b"\x93NUMPY")
     if options.sheet is not None and not is_workbook:
         raise UsageError("It is not a workbook, so it has no sheets. Leave out --sheet.")
     if is_workbook:
@@ -56,25 +56,25 @@ def _read(path: str, name: str, options: ReadOptions) -> PointFile:
     else:
         table = read_text(decode_lines(content), options)
     if len(table.lines) < 5:
-        transposed = " Each point must be a row: is it transposed?" * (len(table.columns) > 4)
+        hint = " Each point must be a row: is it transposed?" if len(table.columns) > 4 else ""
         raise UsageError(
             f"Too few points: it has {len(table.lines)} rows of numbers, and even an ellipse "
-            f"needs 5.{transposed}"
+            f"needs 5.{hint}"
         )
     choice = choose_columns(table.columns, options)
     _check_choice(choice, options)
     points = np.column_stack([column.values for column in choice.used])
     kept = _sound_rows(points, table, choice)
     skipped = {reason: lines for reason, lines in table.skipped.items() if lines}
-    table.cautions += [column.assumption for column in choice.used if column.assumption][:1]
+    table.warnings += [column.assumption for column in choice.used if column.assumption][:1]
     lost = sum(len(skipped.get(reason, ())) for reason in _LOST)
     if lost > max(1, 0.05 * len(points)):
-        table.cautions.append(
+        table.warnings.append(
             f"{lost:,} rows of data could not be used. Look at the skipped lines: "
             "if they have something in common, the fit lacks that part of the surface."
         )
     return PointFile(
-        name, points[kept], table.lines[kept], choice, skipped, table.form, table.cautions
+        name, points[kept], table.lines[kept], choice, skipped, table.form, table.warnings
     )
 
 

@@ -105,16 +105,30 @@ def _read_limited(stream: io.BufferedIOBase | BinaryIO) -> bytes:
     return content.getvalue()
 
 
-def _decode(content: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if content.startswith(mark):
-            return content.decode(encoding, "replace")
-    # Digits in unmarked UTF-16 have a zero in every other byte.
-    even, odd = (content[start:4096:2].count(0) for start in (0, 1))
-    if max(even, odd) > 4 * min(even, odd) + len(content[:4096]) / 4:
-        return content.decode("utf-16-be" if even > odd else "utf-16-le", "replace")
+def is_unicode(content: bytes) -> bool:
+    """If not, the text is in a code page, and nothing in the file says which."""
     try:
-        return content.decode("utf-8")
+        content.decode(_unicode_encoding(content))
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _decode(content: bytes) -> str:
+    encoding = _unicode_encoding(content)
+    try:
+        return content.decode(encoding, "strict" if encoding == "utf-8" else "replace")
     except UnicodeDecodeError:
         # Code pages agree on digits and separators, so a wrong guess can only misspell a name.
         return content.decode("utf-8", "surrogateescape").translate(_WINDOWS_LETTERS)
+
+
+def _unicode_encoding(content: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    # Digits in unmarked UTF-16 have a zero in every other byte.
+    even, odd = (content[start:4096:2].count(0) for start in (0, 1))
+    if max(even, odd) > 4 * min(even, odd) + len(content[:4096]) / 4:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return "utf-8"

@@ -63,7 +63,7 @@ class Table:
     lines: NDArray[np.int64]  # each row's line in the file
     skipped: Skipped = field(default_factory=dict)
     form: list[str] = field(default_factory=list)  # how it was read, in phrases
-    cautions: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     # The column in which the file stops with no line end, and whether that cell looks cut.
     open_column: int | None = None
     looks_cut: bool = False

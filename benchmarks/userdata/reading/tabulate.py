@@ -67,7 +67,7 @@ def tabulate(
         table.form.append("decimal commas")
     if head.header_line:
         table.form.append(f"header on line {head.header_line}")
-    table.cautions += sieve.cautions()
+    table.warnings += sieve.warnings()
     return table
 
 
@@ -117,7 +117,7 @@ class _Sieve:
                 names[index + 1] = label.strip(":=")
         return names
 
-    def cautions(self) -> list[str]:
+    def warnings(self) -> list[str]:
         """One label that takes a few values may tell sensors apart, or may mean nothing."""
         common = [kind[0] for kind, count in self.kinds if kind and count > 2]
         if len(self.labels) != 1 or len(common) < 2:

@@ -8,6 +8,7 @@ import numpy as np
 import fitters
 from benchmarks.userdata.reading.table import Column
 from fitters.arrays import Array
+from fitters.geometry.sphere import unit_coordinates
 from fitters.points import minimum_points
 
 ON_ELLIPSOID = 0.4  # the most `scatter` that points on one have
@@ -58,5 +59,4 @@ def _radial_misses(points: Array, tested: Array | None = None) -> Array | None:
         fit = fitters.fit(points, "sod")
     except (fitters.FitError, ValueError):
         return None
-    offsets = (points if tested is None else tested) - fit.center
-    return np.linalg.norm(offsets @ fit.directions / fit.semi_axes, axis=1) - 1
+    return np.linalg.norm(unit_coordinates(fit, points if tested is None else tested), axis=1) - 1

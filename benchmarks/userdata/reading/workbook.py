@@ -14,6 +14,7 @@ from benchmarks.userdata.reading.tabulate import tabulate
 from benchmarks.userdata.reading.text import read_text
 from fitters.errors import suggestion
 
+WORKBOOK_MAGIC = b"PK\x03\x04"
 _MAX_ROWS = 1_048_576  # Excel's own limit
 _FEWEST_POINTS = 5  # what an ellipse needs: a sheet with fewer rows of numbers holds notes
 
@@ -21,7 +22,7 @@ Rows = list[list[str]]
 
 
 def read_workbook(content: bytes, options: ReadOptions) -> Table:
-    sheets = _load(content, options.sheet)
+    sheets = load_sheets(content, options.sheet)
     counts = {name: _rows_of_numbers(rows) for name, rows in sheets.items()}
     filled = [name for name, count in counts.items() if count >= _FEWEST_POINTS]
     if len(filled) > 1:
@@ -46,7 +47,7 @@ def read_workbook(content: bytes, options: ReadOptions) -> Table:
     return table
 
 
-def _load(content: bytes, wanted: str | None) -> dict[str, Rows]:
+def load_sheets(content: bytes, wanted: str | None) -> dict[str, Rows]:
     import openpyxl
 
     try:

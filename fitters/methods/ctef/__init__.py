@@ -40,13 +40,12 @@ def fit_ctef(
         solution = solve_compiled(scatter, box, pilot_center, w, w_axis)
     else:
         solution = solve_scipy(frame.coordinates(points), box, w, w_axis)
-    axes, loss, iterations, converged, active = solution
     diagnostics = {
-        "iterations": iterations,
-        "converged": converged,
-        "loss": loss,
+        "iterations": solution.iterations,
+        "converged": solution.converged,
+        "loss": solution.loss,
         "w": w,
         "w_axis": w_axis,
-        "active_bounds": ACTIVE_BOUNDS[active],
+        "active_bounds": ACTIVE_BOUNDS[solution.active],
     }
-    return frame.ellipsoid(*axes, diagnostics)
+    return frame.ellipsoid(solution.center, solution.semi_axes, solution.rows, diagnostics)

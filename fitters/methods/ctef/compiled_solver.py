@@ -4,10 +4,10 @@ The Hessian is exact in Q and c, and is carried to a and s by the Jacobian of Q.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from fitters.algebraic.quadric import Axes
 from fitters.algebraic.scatter import unpack
 from fitters.arrays import Array
 from fitters.methods.ctef.cayley import (
@@ -26,8 +26,15 @@ from fitters.numerics.linalg import eigen, leading_block, multiply, transposed
 
 MAX_STEPS = 1000
 
-# The axes; the loss; the iterations; whether they converged; the bits of ``active_kinds``.
-Solution = tuple[Axes, float, int, bool, int]
+
+class Solution(NamedTuple):
+    center: Array
+    semi_axes: Array
+    rows: Array  # the direction of each
+    loss: float
+    iterations: int
+    converged: bool
+    active: int  # the bits of ``active_kinds``
 
 
 @kernel
@@ -40,9 +47,10 @@ def solve_compiled(scatter: Array, box: Array, center: Array, w: float, w_axis: 
     semi_axes = np.empty(p)
     for i in range(p):
         semi_axes[i] = 1.0 / parameters[i]
-    axes = parameters[-p:], semi_axes, rotation(parameters, p)[0]
+    turn, _ = rotation(parameters, p)
     active = active_kinds(parameters, bounds, p)
-    return axes, max(2.0 * loss, 0.0), first_steps + steps, steps < MAX_STEPS, active
+    loss, converged = max(2.0 * loss, 0.0), steps < MAX_STEPS
+    return Solution(parameters[-p:], semi_axes, turn, loss, first_steps + steps, converged, active)
 
 
 @kernel

@@ -6,6 +6,7 @@ ellipsoid on the way is the pilot. A few Cholesky factors cost less than S's eig
 """
 
 import math
+from enum import IntEnum
 
 import numpy as np
 
@@ -15,24 +16,28 @@ from fitters.arrays import Array
 from fitters.numerics.compiled import kernel
 from fitters.numerics.linalg import cholesky, cholesky_solve, dot, identity, leading_block
 
-# None of these changes with rotation, translation or unit.
-FEATURES = (
-    "reach",  # the least w whose box holds the pilot's centre
-    "residual",  # root mean square of the pilot's (y - c)ᵀQ(y - c) - 1, per degree of freedom
-    "resultant",  # length of the points' mean, once the pilot is mapped to the unit sphere
-    "elongation",  # coefficient of variation of the eigenvalues of the pilot's Q
-    "flatness",  # the shortest side of the points' box over the longest
-    "redundancy",  # points for each parameter
-    "dimension",
-    "sphere_reach",  # as above, for the best sphere
-    "sphere_residual",
-)
+
+class Feature(IntEnum):
+    """Places in the array of features. None changes with rotation, translation or unit."""
+
+    REACH = 0  # the least w whose box holds the pilot's centre
+    RESIDUAL = 1  # root mean square of the pilot's (y - c)ᵀQ(y - c) - 1, per degree of freedom
+    RESULTANT = 2  # length of the points' mean, once the pilot is mapped to the unit sphere
+    ELONGATION = 3  # coefficient of variation of the eigenvalues of the pilot's Q
+    FLATNESS = 4  # the shortest side of the points' box over the longest
+    REDUNDANCY = 5  # points for each parameter
+    DIMENSION = 6
+    SPHERE_REACH = 7  # as above, for the best sphere
+    SPHERE_RESIDUAL = 8
+
+
+FEATURES = len(Feature)
 MAX_STEPS = 60
 
 
 @kernel
 def pilot_fit(scatter: Array, box: Array) -> tuple[Array, Array]:
-    """The pilot's centre, and the ``FEATURES``."""
+    """The pilot's centre, and each ``Feature``."""
     p = box.shape[1]
     n, parameters = scatter[-1, -1], len(scatter) - 1
     reduced = eliminate(scatter, parameters - p)
@@ -49,16 +54,18 @@ def pilot_fit(scatter: Array, box: Array) -> tuple[Array, Array]:
     for j in range(p):
         side = box[1, j] - box[0, j]
         shortest, longest = min(shortest, side), max(longest, side)
-    features = np.empty(len(FEATURES))
-    features[0] = _reach(center, box)
-    features[1] = math.sqrt(squared_residuals(scatter, pilot) / max(n - parameters, 1.0)) / level
-    features[2] = math.sqrt(max(1.0 + pilot[-1] / level, 0.0))
-    features[3] = math.sqrt(max(p * dot(packed, packed) - 1.0, 0.0))
-    features[4] = shortest / longest
-    features[5] = n / parameters
-    features[6] = p
-    features[7] = _reach(sphere_center, box)
-    features[8] = math.sqrt(sphere_squares / (n - p - 1.0)) / sphere_level
+    features = np.empty(FEATURES)
+    features[Feature.REACH] = _reach(center, box)
+    features[Feature.RESIDUAL] = (
+        math.sqrt(squared_residuals(scatter, pilot) / max(n - parameters, 1.0)) / level
+    )
+    features[Feature.RESULTANT] = math.sqrt(max(1.0 + pilot[-1] / level, 0.0))
+    features[Feature.ELONGATION] = math.sqrt(max(p * dot(packed, packed) - 1.0, 0.0))
+    features[Feature.FLATNESS] = shortest / longest
+    features[Feature.REDUNDANCY] = n / parameters
+    features[Feature.DIMENSION] = p
+    features[Feature.SPHERE_REACH] = _reach(sphere_center, box)
+    features[Feature.SPHERE_RESIDUAL] = math.sqrt(sphere_squares / (n - p - 1.0)) / sphere_level
     return center, features
 
 

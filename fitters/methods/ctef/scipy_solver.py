@@ -33,7 +33,9 @@ def solve_scipy(coordinates: Array, box: Array, w: float, w_axis: float) -> Solu
             break
         # A bound on s is no limit on ellipsoids: relabel the axes to make s small, and go on.
         start = np.clip(parameters_of(a.copy(), turn.copy(), center), *bounds)
-    return (center, 1.0 / a, turn), 2.0 * float(result.cost), evaluations, result.success, active
+    return Solution(
+        center, 1.0 / a, turn, 2 * float(result.cost), evaluations, result.success, active
+    )
 
 
 def residuals(parameters: Array, coordinates: Array) -> Array:

@@ -15,7 +15,7 @@ import math
 import numpy as np
 
 from fitters.arrays import Array
-from fitters.methods.eg.saddlepoint import Model, log_normaliser
+from fitters.methods.eg.saddlepoint import Model, Slopes, log_normaliser
 from fitters.numerics.compiled import kernel
 from fitters.numerics.linalg import dot
 
@@ -26,10 +26,10 @@ STEPS = (math.pi / 48) / np.sin(ANGLES)
 
 
 @kernel
-def log_weights(y: Array, model: Model, leans: Array, edge: float, slopes: Array) -> float:
+def log_weights(y: Array, model: Model, leans: Array, edge: float, slopes: Slopes) -> float:
     """Σ log w over the columns of y, for a cap if ``leans`` has one row m, and clumps if two.
 
-    Adds the derivatives to ``slopes``, whose rows are those of ``log_integrals`` and one for m₂.
+    Adds the derivatives to ``slopes``.
     """
     (p, count), (a, _, s) = y.shape, model
     widths, direction = np.empty(p), np.empty(p)
@@ -37,7 +37,7 @@ def log_weights(y: Array, model: Model, leans: Array, edge: float, slopes: Array
     for j in range(p):
         widths[j] = math.sqrt(a[j] * a[j] + p * s)
     last = len(leans) - 1
-    offsets = _offsets(leans, edge)
+    offsets, offset_slopes = _offsets(leans, edge)
     total = first_sum = last_sum = 0.0
     for i in range(count):
         length = 1e-300
@@ -51,7 +51,7 @@ def log_weights(y: Array, model: Model, leans: Array, edge: float, slopes: Array
             first_along += leans[0, j] * direction[j]
             last_along += leans[last, j] * direction[j]
         value, by_first, by_last = _log_weight(
-            first_along - offsets[0, 0], last_along - offsets[last, 0], last == 0
+            first_along - offsets[0], last_along - offsets[last], last == 0
         )
         total += value
         first_sum += by_first
@@ -60,9 +60,9 @@ def log_weights(y: Array, model: Model, leans: Array, edge: float, slopes: Array
         for j in range(p):
             pull = by_first * leans[0, j] + by_last * leans[last, j]
             by_point = (pull - radial * direction[j]) * inverse
-            slopes[p, j] += by_point / widths[j]
-            slopes[p + 2, j] += by_first * direction[j]
-            slopes[p + 2 + last, j] += by_last * direction[j]
+            slopes.by_shift[j] += by_point / widths[j]
+            slopes.by_lean[0, j] += by_first * direction[j]
+            slopes.by_lean[last, j] += by_last * direction[j]
             for k in range(p):
                 by_whitening[j, k] += by_point * y[k, i]
 
@@ -70,28 +70,30 @@ def log_weights(y: Array, model: Model, leans: Array, edge: float, slopes: Array
         _log_mean_of_cap(dot(leans[0], leans[0]), edge, p) if last == 0 else (0.0, 0.0)
     )
     for j in range(p):
-        slopes[p + 1, j] -= 0.5 * p * s * by_whitening[j, j] / widths[j] ** 3
-        slopes[p + 2, j] -= 2.0 * (first_sum * offsets[0, 1] + count * by_square) * leans[0, j]
-        slopes[p + 2 + last, j] -= 2.0 * last_sum * offsets[last, 1] * leans[last, j]
+        slopes.by_log_s[j] -= 0.5 * p * s * by_whitening[j, j] / widths[j] ** 3
+        slopes.by_lean[0, j] -= (
+            2.0 * (first_sum * offset_slopes[0] + count * by_square) * leans[0, j]
+        )
+        slopes.by_lean[last, j] -= 2.0 * last_sum * offset_slopes[last] * leans[last, j]
         for k in range(p):
             scale = widths[j] * widths[k] * (widths[j] + widths[k])
-            slopes[j, k] -= by_whitening[j, k] * (a[j] + a[k]) / scale
+            slopes.by_shape[j, k] -= by_whitening[j, k] * (a[j] + a[k]) / scale
     return total - count * log_mean
 
 
 @kernel
-def _offsets(leans: Array, edge: float) -> Array:
+def _offsets(leans: Array, edge: float) -> tuple[Array, Array]:
     """For each m, what is subtracted from m·d, and its derivative by τ²."""
-    offsets = np.empty((len(leans), 2))
+    offsets, offset_slopes = np.empty(len(leans)), np.empty(len(leans))
     for row in range(len(leans)):
         square = dot(leans[row], leans[row])
         if len(leans) == 1:
             tau = _smooth_length(square)
-            offsets[row, 0], offsets[row, 1] = tau - edge, 0.5 / tau
+            offsets[row], offset_slopes[row] = tau - edge, 0.5 / tau
         else:
-            value, offsets[row, 1] = log_normaliser(square, leans.shape[1])
-            offsets[row, 0] = value - log_normaliser(0.0, leans.shape[1])[0]
-    return offsets
+            value, offset_slopes[row] = log_normaliser(square, leans.shape[1])
+            offsets[row] = value - log_normaliser(0.0, leans.shape[1])[0]
+    return offsets, offset_slopes
 
 
 @kernel

@@ -9,6 +9,7 @@ import numpy as np
 
 from fitters.algebraic.quadric import Axes
 from fitters.arrays import Array
+from fitters.geometry.sphere import unit_coordinates
 from fitters.methods.eg.posterior import Problem
 from fitters.methods.eg.start import Start, direct_start
 
@@ -77,8 +78,7 @@ def _occam(prior_variance: float, n: int, p: int) -> float:
 
 
 def _directions(coordinates: Array, axes: Axes) -> Array:
-    center, semi_axes, rows = axes
-    mapped = (coordinates - center) @ (rows.T / semi_axes)
+    mapped = unit_coordinates(axes, coordinates)
     return mapped / np.sqrt((mapped * mapped).sum(axis=1, keepdims=True) + 1e-300)
 
 

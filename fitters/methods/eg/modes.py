@@ -56,9 +56,9 @@ def unit_quadric(parameters: Array, p: int) -> Quadric:
     coefficients = np.ones(size + 1)
     coefficients[1:] = parameters[:size]
     _, axes = quadric_axes(coefficients, p)
-    level = -coefficients[-1] - 0.5 * (coefficients[-1 - p : -1] @ axes[0])
+    level = -coefficients[-1] - 0.5 * (coefficients[-1 - p : -1] @ axes.center)
     noise = math.exp(parameters[size])
-    log_size = sum(map(math.log, axes[1])) / p
+    log_size = sum(map(math.log, axes.semi_axes)) / p
     return Quadric(coefficients / level, axes, noise, noise * math.exp(-log_size))
 
 

@@ -16,7 +16,13 @@ from fitters.algebraic.scatter import pack
 from fitters.arrays import Array
 from fitters.methods.eg.coverage import log_weights
 from fitters.methods.eg.priors import Priors, add_penalties
-from fitters.methods.eg.saddlepoint import Model, log_integrals, log_normaliser
+from fitters.methods.eg.saddlepoint import (
+    Model,
+    Slopes,
+    log_integrals,
+    log_normaliser,
+    named_slopes,
+)
 from fitters.numerics.compiled import kernel
 from fitters.numerics.linalg import apply, dot, multiply, transposed
 
@@ -50,20 +56,22 @@ def loss_and_gradient(parameters: Array, problem: Problem) -> tuple[float, Array
         for j in range(p):
             for k in range(p):
                 leans[row, j] += a[j] * rows[j, k] * parameters[size + 1 + row * p + k]
-    loss, slopes = _likelihood_loss(problem, (center, a, rows), s, leans)
+    axes = Axes(center, a, rows)
+    loss, slopes = _likelihood_loss(problem, axes, s, leans)
     loss += add_penalties(a, s, leans, problem.priors, slopes)
-    return loss, _chain(slopes, (center, a, rows), leans)
+    return loss, _chain(slopes, axes, leans)
 
 
 @kernel
-def _likelihood_loss(problem: Problem, axes: Axes, s: float, leans: Array) -> tuple[float, Array]:
-    """Minus the log likelihood, and its slopes as in ``log_integrals``, with a row a lean."""
+def _likelihood_loss(problem: Problem, axes: Axes, s: float, leans: Array) -> tuple[float, Slopes]:
+    """Minus the log likelihood, and its slopes."""
     points, frame, priors, von_mises = problem
     center, a, rows = axes
     n, p = points.shape
     model = Model(a, leans[0] if von_mises else np.zeros(p), s)
     rotation = multiply(rows, frame.axes)
-    slopes, of_weights = np.zeros((p + 2 + len(leans), p)), np.zeros((p + 2 + len(leans), p))
+    table, of_weights = np.zeros((p + 2 + len(leans), p)), np.zeros((p + 2 + len(leans), p))
+    slopes = named_slopes(table)
     total = 0.0
     for start in range(0, n, BLOCK):
         y = multiply(rotation, centred_block(points, start, frame.mean, frame.scale))
@@ -73,18 +81,19 @@ def _likelihood_loss(problem: Problem, axes: Axes, s: float, leans: Array) -> tu
                 y[j, i] -= shift
         total += log_integrals(y, model, slopes)
         if not von_mises:
-            total += log_weights(y, model, leans, priors.cap_edge, of_weights)
+            total += log_weights(y, model, leans, priors.cap_edge, named_slopes(of_weights))
 
     normaliser, by_square = log_normaliser(dot(model.m, model.m), p)
     for j in range(p):
-        slopes[p + 2, j] = slopes[p + 2, j] - 2.0 * n * by_square * model.m[j] if von_mises else 0.0
-        for i in range(len(slopes)):
-            slopes[i, j] = -(slopes[i, j] + of_weights[i, j])
+        by_lean = slopes.by_lean[0, j] - 2.0 * n * by_square * model.m[j]
+        slopes.by_lean[0, j] = by_lean if von_mises else 0.0
+        for i in range(len(table)):
+            table[i, j] = -(table[i, j] + of_weights[i, j])
     return n * (normaliser + 0.5 * p * math.log(2.0 * math.pi)) - total, slopes
 
 
 @kernel
-def _chain(slopes: Array, axes: Axes, leans: Array) -> Array:
+def _chain(slopes: Slopes, axes: Axes, leans: Array) -> Array:
     """From slopes in the ellipsoid's axes to the gradient by the parameters.
 
     For yᵀQy + bᵀy + e, the centre c is -Q⁻¹b/2 and Λ² is Q⁻¹ times the level cᵀQc - e.
@@ -98,20 +107,20 @@ def _chain(slopes: Array, axes: Axes, leans: Array) -> Array:
         inverse_level += (rows[j, 0] / a[j]) ** 2  # since Q's first entry is 1
         for row in range(len(leans)):
             for k in range(p):
-                slopes[j, k] += slopes[p + 2 + row, j] * leans[row, k] / a[k]
-                gradient[size + 1 + row * p + k] += slopes[p + 2 + row, j] * a[j] * rows[j, k]
-        by_level += 0.5 * slopes[j, j] * a[j]
-        gradient[size] += 2.0 * slopes[p + 1, j]
+                slopes.by_shape[j, k] += slopes.by_lean[row, j] * leans[row, k] / a[k]
+                gradient[size + 1 + row * p + k] += slopes.by_lean[row, j] * a[j] * rows[j, k]
+        by_level += 0.5 * slopes.by_shape[j, j] * a[j]
+        gradient[size] += 2.0 * slopes.by_log_s[j]
     by_level *= inverse_level
     gradient[size - 1] = -by_level
 
     by_q = np.zeros((p, p))
     for j in range(p):
-        moved = inverse_level * a[j] * a[j] * slopes[p, j]
+        moved = inverse_level * a[j] * a[j] * slopes.by_shift[j]
         for k in range(p):
             gradient[size - 1 - p + k] += (0.5 * moved - by_level * center[j]) * rows[j, k]
             stretch = inverse_level * (a[j] * a[k]) ** 2 / (a[j] + a[k])
-            entry = (moved - by_level * center[j]) * center[k] - stretch * slopes[j, k]
+            entry = (moved - by_level * center[j]) * center[k] - stretch * slopes.by_shape[j, k]
             by_q[j, k] += 0.5 * entry
             by_q[k, j] += 0.5 * entry
     packed = pack(multiply(transposed(rows), multiply(by_q, rows)))

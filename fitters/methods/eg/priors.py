@@ -13,6 +13,7 @@ import math
 from typing import NamedTuple
 
 from fitters.arrays import Array
+from fitters.methods.eg.saddlepoint import Slopes
 from fitters.numerics.compiled import kernel
 from fitters.numerics.linalg import dot
 from fitters.points import minimum_points
@@ -52,8 +53,8 @@ def parameters_counted(priors: Priors, relative_noise: float) -> float:
 
 
 @kernel
-def add_penalties(a: Array, s: float, leans: Array, priors: Priors, slopes: Array) -> float:
-    """The penalties' sum. Adds their derivatives to ``slopes``, as in ``log_integrals``."""
+def add_penalties(a: Array, s: float, leans: Array, priors: Priors, slopes: Slopes) -> float:
+    """The penalties' sum. Adds their derivatives to ``slopes``."""
     p = len(a)
     log_size = spread = 0.0
     for j in range(p):
@@ -66,15 +67,15 @@ def add_penalties(a: Array, s: float, leans: Array, priors: Priors, slopes: Arra
     by_log_size = -priors.fitted * saturation / (1.0 + saturation)
     for j in range(p):
         by_spread = shape_power * (math.log(a[j]) - log_size) / (priors.shape_width + spread)
-        slopes[j, j] += (by_spread + by_log_size / p) / a[j]
-    slopes[p + 1, 0] -= 0.5 * priors.fitted / (1.0 + saturation)
+        slopes.by_shape[j, j] += (by_spread + by_log_size / p) / a[j]
+    slopes.by_log_s[0] -= 0.5 * priors.fitted / (1.0 + saturation)
 
     of_leans = 0.0
     for row in range(len(leans)):
         square = dot(leans[row], leans[row])
         of_leans += priors.tau_power * math.log1p(square / priors.tau_width)
         for j in range(p):
-            slopes[p + 2 + row, j] += priors.tau_power * leans[row, j] / (priors.tau_width + square)
+            slopes.by_lean[row, j] += priors.tau_power * leans[row, j] / (priors.tau_width + square)
     return 0.5 * (
         shape_power * math.log1p(spread / priors.shape_width)
         + of_leans

@@ -7,13 +7,14 @@ import numpy as np
 
 from fitters.algebraic.frame import Frame
 from fitters.algebraic.quadric import Axes, quadric_axes
+from fitters.algebraic.scatter import monomials
 from fitters.arrays import Array
 from fitters.ellipsoid import Ellipsoid
 from fitters.methods.eg.modes import Mode, Quadric, unit_quadric
 from fitters.methods.eg.posterior import Problem
 from fitters.methods.eg.priors import parameters_counted
 from fitters.methods.eg.start import Start
-from fitters.methods.eg.uncertainty import monomials, standard_errors
+from fitters.methods.eg.uncertainty import standard_errors
 from fitters.points import minimum_points
 
 # A search has converged when its next step is under this many standard errors long.
@@ -75,9 +76,8 @@ def _unbiasing(quadric: Quadric, deviations: Array, problem: Problem, n: int) ->
 
 def _distance_rows(quadric: Quadric, problem: Problem) -> Array:
     """Times the coefficients, these give the points' distances from the surface, to first order."""
-    center, semi_axes, rows = quadric.axes
-    coordinates = problem.frame.coordinates(problem.points)
-    half_gradients = (coordinates - center) @ (rows.T / semi_axes**2)
+    axes, coordinates = quadric.axes, problem.frame.coordinates(problem.points)
+    half_gradients = (coordinates - axes.center) @ (axes.directions / axes.semi_axes**2)
     steepness = 2.0 * np.sqrt(np.square(half_gradients).sum(axis=1, keepdims=True) + 1e-100)
     return monomials(coordinates) / steepness
 

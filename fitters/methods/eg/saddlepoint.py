@@ -41,16 +41,28 @@ class Model(NamedTuple):
     s: float
 
 
-@kernel
-def log_integrals(y: Array, model: Model, slopes: Array) -> float:
-    """The sum of the log integrals at the columns of y. Adds its derivatives to ``slopes``.
+class Slopes(NamedTuple):
+    """Derivatives of a sum over the points, in the ellipsoid's axes."""
 
-    The first p rows of ``slopes`` are by Λ, of which only the symmetric part has meaning. The next
-    are by a shift of every y, by log s (the row's sum), and by m.
-    """
+    by_shape: Array  # by Λ; only the symmetric part has meaning
+    by_shift: Array  # of every point
+    by_log_s: Array  # in parts, to be summed
+    by_lean: Array  # a row for each m
+
+
+@kernel
+def named_slopes(table: Array) -> Slopes:
+    """Views of one table of p columns, so that all can be added up at once."""
+    p = table.shape[1]
+    return Slopes(table[:p], table[p], table[p + 1], table[p + 2 :])
+
+
+@kernel
+def log_integrals(y: Array, model: Model, slopes: Slopes) -> float:
+    """The sum of the log integrals at the columns of y. Adds its derivatives to ``slopes``."""
     u, e, eta = _saddlepoints(y, model)
     total, weights, by_log_s = _corrections(e, eta, model.s)
-    slopes[len(y) + 1, 0] += by_log_s
+    slopes.by_log_s[0] += by_log_s
     return total + _leading_terms(y, model, u, e, eta, weights, slopes) + 0.5 * _sum_of_logs(e)
 
 
@@ -145,7 +157,7 @@ def _corrections(e: Array, eta: Array, s: float) -> tuple[float, Array, float]:
 
 @kernel
 def _leading_terms(
-    y: Array, model: Model, u: Array, e: Array, eta: Array, weights: Array, slopes: Array
+    y: Array, model: Model, u: Array, e: Array, eta: Array, weights: Array, slopes: Slopes
 ) -> float:
     """The sum of the terms before log eⱼ. Adds the derivatives that pass through e and η."""
     a, m, s = model
@@ -179,13 +191,13 @@ def _leading_terms(
             by_shift += axis * by_pull - force
             by_lean += along + s * by_pull
             by_log_s += misfit + s * (lean * by_pull + spread)
-        slopes[j, j] += by_axis
-        slopes[p, j] += by_shift
-        slopes[p + 1, j] += by_log_s
-        slopes[p + 2, j] += by_lean
+        slopes.by_shape[j, j] += by_axis
+        slopes.by_shift[j] += by_shift
+        slopes.by_log_s[j] += by_log_s
+        slopes.by_lean[0, j] += by_lean
     by_shape = np.dot(left.reshape(p, 6 * count), right.reshape(p, 6 * count).T)
     for j in range(p):
-        add_row(slopes, j, 1.0, by_shape, j)
+        add_row(slopes.by_shape, j, 1.0, by_shape, j)
     return total
 
 

@@ -49,7 +49,7 @@ def direct_start(scatter: Array, p: int, roundness: float) -> Start:
     level, steepness = -coefficients[-1], 0.0  # the mean of the quadric's squared gradient
     for j in range(p):
         k = size - p + j
-        level -= 0.5 * coefficients[k] * axes[0][j]
+        level -= 0.5 * coefficients[k] * axes.center[j]
         steepness += coefficients[k] ** 2 + 4.0 * scatter[k, k] / n * dot(q[j], q[j])
     parameters = np.empty(size + 1)
     for k in range(size):

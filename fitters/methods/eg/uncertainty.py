@@ -5,13 +5,11 @@ taken at that end and L = -F(centre). Half the sum over the two ends is the chan
 semi-axis, and half the difference is that of the centre along it.
 """
 
-from functools import cache
-
 import numpy as np
 
 from fitters.algebraic.frame import Frame
 from fitters.algebraic.quadric import Axes
-from fitters.algebraic.scatter import ROOT_TWO
+from fitters.algebraic.scatter import monomials
 from fitters.arrays import Array
 
 
@@ -27,19 +25,3 @@ def standard_errors(axes: Axes, deviations: Array, frame: Frame) -> tuple[Array,
     of_center = np.sqrt(np.square((rows @ frame.axes).T @ (ahead - behind)).sum(axis=1))
     of_semi_axes = np.sqrt(np.square(ahead + behind).sum(axis=1))[(-semi_axes).argsort()]
     return frame.scale * of_center, frame.scale * of_semi_axes
-
-
-def monomials(points: Array) -> Array:
-    """A row for each point, in the order of ``fitters.algebraic.scatter``."""
-    first, second, weights = _factors(points.shape[1])
-    padded = np.ones((len(points), points.shape[1] + 1))
-    padded[:, :-1] = points
-    return padded[:, first] * padded[:, second] * weights
-
-
-@cache
-def _factors(p: int) -> tuple[list[int], list[int], Array]:
-    """Each monomial's two coordinates, of which number p is 1, and its weight."""
-    pairs = [(i, j) for i in range(p) for j in range(i, p)] + [(i, p) for i in range(p + 1)]
-    weights = np.array([ROOT_TWO if i < j < p else 1.0 for i, j in pairs])
-    return [i for i, _ in pairs], [j for _, j in pairs], weights

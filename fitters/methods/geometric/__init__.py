@@ -11,8 +11,7 @@ from fitters.algebraic.scatter import monomial_scatter
 from fitters.arrays import Array
 from fitters.ellipsoid import Ellipsoid
 from fitters.errors import FailureReason, FitError
-from fitters.methods.geometric.solver import CONVERGED, UNBOUNDED, minimise
-from fitters.methods.geometric.starts import direct_fits
+from fitters.methods.geometric.solver import CONVERGED, UNBOUNDED, direct_fits, minimise
 from fitters.options import COUNT
 from fitters.points import minimum_points
 from fitters.registry import builtin
@@ -29,29 +28,30 @@ def fit_geometric(points: Array, *, max_iterations: int = 1000) -> Ellipsoid:
     n, p = points.shape
     frame, scatter, _ = monomial_scatter(points)
     coordinates = frame.coordinates(points)
-    best, outcomes, iterations = None, [], 0
+    best, endings, iterations = None, [], 0
     for start in direct_fits(scatter, p):
-        outcome, steps, loss, axes = minimise(coordinates, start, int(max_iterations))
-        outcomes.append(outcome)
-        iterations += steps
-        if outcome == CONVERGED and (best is None or loss < (1 - IMPROVEMENT) * best[0]):
-            best = loss, axes
+        descent = minimise(coordinates, start, int(max_iterations))
+        endings.append(descent.ending)
+        iterations += descent.steps
+        improves = best is None or descent.loss < (1 - IMPROVEMENT) * best.loss
+        if descent.ending == CONVERGED and improves:
+            best = descent
             if n >= PLENTY * minimum_points(p):
                 break
     if best is None:
-        raise _failure(outcomes, max_iterations)
-    loss, axes = best
+        raise _failure(endings, max_iterations)
+
     spare = n - minimum_points(p)
     diagnostics = {
         "iterations": iterations,
-        "loss": loss * frame.scale * frame.scale,
-        "noise": frame.scale * math.sqrt(loss / spare) if spare else math.nan,
+        "loss": best.loss * frame.scale * frame.scale,
+        "noise": frame.scale * math.sqrt(best.loss / spare) if spare else math.nan,
     }
-    return frame.ellipsoid(*axes, diagnostics)
+    return frame.ellipsoid(*best.axes, diagnostics)
 
 
-def _failure(outcomes: list[int], max_iterations: int) -> FitError:
-    if not outcomes or UNBOUNDED in outcomes:
+def _failure(endings: list[int], max_iterations: int) -> FitError:
+    if not endings or UNBOUNDED in endings:
         return FitError(
             FailureReason.DEGENERATE,
             "The distances keep falling as the ellipsoid grows without bound. Add points that "

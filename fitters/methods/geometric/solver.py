@@ -6,17 +6,27 @@ equal axes are no special case. A step that leaves the ellipsoids is refused.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from fitters.algebraic.frame import BLOCK, MAX_AXIS_RATIO
-from fitters.algebraic.quadric import Axes, quadric_axes
+from fitters.algebraic.quadric import Axes, quadric_axes, quadric_center
 from fitters.algebraic.scatter import ROOT_TWO, pack
+from fitters.algebraic.spectrum import constrained_minimum, decompose
 from fitters.arrays import Array
 from fitters.geometry.nearest import nearest_direction
 from fitters.numerics.bounded import next_damping
 from fitters.numerics.compiled import kernel
-from fitters.numerics.linalg import add_gram, cholesky, cholesky_solve, dot, identity, leading_block
+from fitters.numerics.linalg import (
+    add_gram,
+    cholesky,
+    cholesky_solve,
+    copy_into,
+    dot,
+    identity,
+    leading_block,
+)
 
 CONVERGED, UNBOUNDED, OUT_OF_STEPS = range(3)
 # An ellipsoid that grows to this many times its start is on its way to a paraboloid.
@@ -24,37 +34,44 @@ GROWTH = 1e4
 LEAST_DAMPING = 1e-14
 
 
+class Descent(NamedTuple):
+    ending: int  # CONVERGED, UNBOUNDED or OUT_OF_STEPS
+    steps: int
+    loss: float  # the sum of squared distances
+    axes: Axes
+
+
 @kernel
-def minimise(points: Array, start: Array, max_steps: int) -> tuple[int, int, float, Axes]:
-    """The outcome, the steps taken, the sum of squared distances and the axes."""
+def minimise(points: Array, start: Array, max_steps: int) -> Descent:
+    """Descend from the coefficients ``start``."""
     n, p = points.shape
     coefficients = start.copy()
     found, axes = quadric_axes(coefficients, p)
     if not found:
-        return UNBOUNDED, 0, math.inf, axes
-    limit = GROWTH * axes[1][0]
+        return Descent(UNBOUNDED, 0, math.inf, axes)
+    limit = GROWTH * axes.semi_axes[0]
     moments = _moments(points, coefficients, axes)
     damping = LEAST_DAMPING
     for steps in range(1, max_steps + 1):
         loss = moments[-1, -1]
         # Each distance is uncertain by a few roundings of the longest semi-axis.
-        rounding = 1e-15 * axes[1][0]
+        rounding = 1e-15 * axes.semi_axes[0]
         tolerance = 1e-13 * loss + rounding * (math.sqrt(loss) + n * rounding)
         trial, fall = _step(moments, coefficients, p, damping)
         found, trial_axes = quadric_axes(trial, p)
         if not found:
             damping = max(4.0 * damping, 1e-9)
             continue
-        if trial_axes[1][0] > min(limit, 0.5 * MAX_AXIS_RATIO * trial_axes[1][-1]):
-            return UNBOUNDED, steps, loss, axes
+        if trial_axes.semi_axes[0] > min(limit, 0.5 * MAX_AXIS_RATIO * trial_axes.semi_axes[-1]):
+            return Descent(UNBOUNDED, steps, loss, axes)
         trial_moments = _moments(points, trial, trial_axes)
         gained = loss - trial_moments[-1, -1]
         if gained > -tolerance:
             coefficients, axes, moments = trial, trial_axes, trial_moments
         if fall <= tolerance:
-            return CONVERGED, steps, moments[-1, -1], axes
+            return Descent(CONVERGED, steps, moments[-1, -1], axes)
         damping = max(next_damping(damping, gained / fall), LEAST_DAMPING)
-    return OUT_OF_STEPS, max_steps, moments[-1, -1], axes
+    return Descent(OUT_OF_STEPS, max_steps, moments[-1, -1], axes)
 
 
 @kernel
@@ -125,3 +142,18 @@ def _write_monomials(block: Array, column: int, x: Array, weight: float) -> None
     for i in range(p):
         block[k + i, column] = weight * x[i]
     block[k + p, column] = weight
+
+
+@kernel
+def direct_fits(scatter: Array, p: int) -> Array:
+    """Rows of coefficients with tr Q = 1: those of these fits that are ellipsoids."""
+    spectrum = decompose(scatter, p)
+    constraints = (1.0, 0.0, 1.0 / (p - 1.0) + 1e-9, 1.01 / p)  # κ for SOD, BOOK, HES, a sphere
+    starts = np.empty((len(constraints), len(scatter)))
+    count = 0
+    for kappa in constraints:
+        coefficients = constrained_minimum(spectrum, kappa, 0.0)
+        if quadric_center(coefficients, p)[0]:
+            copy_into(starts[count], coefficients)
+            count += 1
+    return starts[:count]

@@ -34,7 +34,7 @@ def fit_robust(points: Array, *, threshold: float | str = "auto") -> Ellipsoid:
     distinct = distinct_points(points)
     kept, eligible, found = _first_guess(points, distinct, limit)
     try:
-        verdict = settle(points, kept, distinct=distinct, eligible=eligible, threshold=limit)
+        rejection = settle(points, kept, distinct=distinct, eligible=eligible, threshold=limit)
     except PointsError as error:
         monomial_scatter(points)  # raises if the points as a whole are unusable
         raise FitError(
@@ -43,14 +43,14 @@ def fit_robust(points: Array, *, threshold: float | str = "auto") -> Ellipsoid:
             + ("Try a fitter that keeps every point." if limit is None else "Raise threshold."),
         ) from error
     diagnostics = {
-        "iterations": verdict.rounds,
-        "rejected": np.flatnonzero(~verdict.kept),
-        "noise": verdict.noise,
-        "threshold": verdict.threshold,
-        "refit": verdict.method,
+        "iterations": rejection.rounds,
+        "rejected": np.flatnonzero(~rejection.kept),
+        "noise": rejection.noise,
+        "threshold": rejection.threshold,
+        "refit": rejection.method,
         "shell_found": found,
     }
-    return Ellipsoid(verdict.fit.center, verdict.fit.shape_matrix, diagnostics)
+    return Ellipsoid(rejection.fit.center, rejection.fit.shape_matrix, diagnostics)
 
 
 def _first_guess(points: Array, distinct: Mask, limit: float | None) -> tuple[Mask, Mask, bool]:

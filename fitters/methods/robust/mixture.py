@@ -23,7 +23,7 @@ DEPTHS = 4.0  # the greatest width, in standard deviations along the normals
 SUPPORT = 0.5
 
 
-class Problem(NamedTuple):
+class Mixture(NamedTuple):
     columns: Array  # a column a point
     monomials: Array  # a row a point
     neighbours: Rows
@@ -31,14 +31,14 @@ class Problem(NamedTuple):
     least_noise: float
 
 
-class Shell(NamedTuple):
+class Candidate(NamedTuple):
     score: float  # the log-likelihood ratio against the background alone
     weights: Array
     squares: Array  # of the points' distances
 
 
 @kernel
-def refine(problem: Problem, weights: Array, count: int, trims: int, steps: int) -> Shell:
+def refine(mixture: Mixture, weights: Array, count: int, trims: int, steps: int) -> Candidate:
     """Improve each point's probability of being in the shell, in place.
 
     EM alone would settle on a thick shell that holds every point, so the first ``trims`` fits
@@ -46,15 +46,15 @@ def refine(problem: Problem, weights: Array, count: int, trims: int, steps: int)
     """
     score, squares = -math.inf, np.empty(0)
     for step in range(trims + steps):
-        squares, log_area, depth = weighted_fit(problem.monomials, problem.columns, weights)
+        squares, log_area, depth = weighted_fit(mixture.monomials, mixture.columns, weights)
         if step < trims:
             _keep_nearest(squares, count, weights)
             continue
-        log_width = min(problem.log_volume + math.log(ROOM) - log_area, math.log(DEPTHS * depth))
-        previous, score = score, _reweigh(problem, squares, log_width, weights)
+        log_width = min(mixture.log_volume + math.log(ROOM) - log_area, math.log(DEPTHS * depth))
+        previous, score = score, _reweigh(mixture, squares, log_width, weights)
         if not abs(score - previous) > 0.02:
             break
-    return Shell(score if math.isfinite(score) else -math.inf, weights, squares)
+    return Candidate(score if math.isfinite(score) else -math.inf, weights, squares)
 
 
 @kernel
@@ -71,14 +71,14 @@ def _keep_nearest(squares: Array, count: int, weights: Array) -> None:
 
 
 @kernel
-def _reweigh(problem: Problem, squares: Array, log_width: float, weights: Array) -> float:
+def _reweigh(mixture: Mixture, squares: Array, log_width: float, weights: Array) -> float:
     """One E step, which returns the score."""
-    n, parameters = len(weights), problem.monomials.shape[1] - 1
+    n, parameters = len(weights), mixture.monomials.shape[1] - 1
     count = total = 0.0
     for point in range(n):
         count += weights[point]
         total += weights[point] * squares[point]
-    variance = max(total / max(count - parameters, 0.5), problem.least_noise**2)
+    variance = max(total / max(count - parameters, 0.5), mixture.least_noise**2)
     gain = log_width - math.log(ROOT_TWO_PI * math.sqrt(variance))
     share = (count + 1.0) / (n + 2.0)
     log_odds = gain + math.log(share / (1.0 - share))
@@ -92,7 +92,7 @@ def _reweigh(problem: Problem, squares: Array, log_width: float, weights: Array)
             odds = math.exp(exponent)
             score += math.log(1.0 + odds)
             alone[point] = odds / (1.0 + odds)
-    _discount_strays(alone, problem.neighbours, weights)
+    _discount_strays(alone, mixture.neighbours, weights)
     return score
 
 

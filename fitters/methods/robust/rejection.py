@@ -9,7 +9,7 @@ import numpy as np
 from fitters.arrays import Array
 from fitters.ellipsoid import Ellipsoid
 from fitters.errors import FitError
-from fitters.geometry.sensitivity import distance_jacobian
+from fitters.geometry.sphere import distance_jacobian
 from fitters.methods.geometric import fit_geometric
 from fitters.methods.hes import fit_hes
 from fitters.methods.robust.cloud import NEIGHBOURS, REACH, Cloud, Mask
@@ -28,7 +28,7 @@ THICK = 0.2
 LEAST_SUPPORT = 0.25  # the share of a point's neighbours that must be in the shell
 
 
-class Verdict(NamedTuple):
+class Rejection(NamedTuple):
     fit: Ellipsoid
     kept: Mask  # the points that it was fitted to
     method: str
@@ -52,7 +52,7 @@ def stray_points(points: Array, cloud: Cloud, shell: Mask) -> Mask:
 
 def settle(
     points: Array, kept: Mask, *, distinct: Mask, eligible: Mask, threshold: float | None
-) -> Verdict:
+) -> Rejection:
     """Start from ``kept``. Only ``eligible`` points can join, and ``distinct`` ones are counted."""
     history: list[Mask] = []
     while True:
@@ -69,14 +69,14 @@ def settle(
             limit = _deviations(kept[distinct], spare) * max(noise, rounding)
             _allow_for_leverage(distances, points, kept, fit, limit)
         else:
-            return Verdict(fit, kept, method, len(history) + 1, noise, math.nan)
+            return Rejection(fit, kept, method, len(history) + 1, noise, math.nan)
 
         history.append(kept)
         following = (distances <= limit) & eligible
         changes = [np.count_nonzero(following != earlier) for earlier in history]
         allowed = SETTLED * np.count_nonzero(~following)
         if min(changes) <= allowed or len(history) == MAX_ROUNDS:
-            return Verdict(fit, kept, method, len(history), noise, limit)
+            return Rejection(fit, kept, method, len(history), noise, limit)
         kept = following
 
 

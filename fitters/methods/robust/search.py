@@ -10,10 +10,10 @@ from operator import attrgetter
 
 import numpy as np
 
-from fitters.algebraic.scatter import ROOT_TWO
+from fitters.algebraic.scatter import monomials
 from fitters.arrays import Array
 from fitters.methods.robust.cloud import Cloud, Mask, Rows
-from fitters.methods.robust.mixture import Problem, Shell, refine
+from fitters.methods.robust.mixture import Candidate, Mixture, refine
 from fitters.points import minimum_points
 
 SHARES = (0.2, 0.35, 0.5, 0.7, 0.85)  # of the points, in the regions
@@ -37,9 +37,10 @@ def find_shell(cloud: Cloud, noise: float, rng: np.random.Generator) -> Mask | N
     n, p = cloud.points.shape
     parameters = minimum_points(p)
     least_noise = max(max(noise, cloud.rounding) / cloud.scale, LEAST_NOISE)
-    problem = _problem(cloud, least_noise)
+    rows = np.ascontiguousarray(monomials(cloud.points))
+    mixture = Mixture(cloud.points.T.copy(), rows, cloud.neighbours, cloud.log_volume, least_noise)
     regions = _regions(cloud)
-    best = _race(problem, regions, regions.sum(axis=1))
+    best = _race(mixture, regions, regions.sum(axis=1))
 
     counts = np.full(BATCH, min(max(SAMPLE_SHARE * n, 2 * parameters), 0.75 * n))
     for batch in range(MAX_BATCHES if parameters <= MAX_SAMPLE else 0):
@@ -47,7 +48,7 @@ def find_shell(cloud: Cloud, noise: float, rng: np.random.Generator) -> Mask | N
         clean = best.weights.mean() ** parameters if best.score > MARGIN else 0.0
         if (1.0 - clean) ** (len(regions) + batch * BATCH) < 0.01:
             break
-        rival = _race(problem, _minimal_samples(cloud, rng), counts)
+        rival = _race(mixture, _minimal_samples(cloud, rng), counts)
         if rival.score > best.score + 0.5:
             best = rival
         elif best.score > MARGIN and rival.score > best.score - MARGIN:
@@ -60,7 +61,7 @@ def find_shell(cloud: Cloud, noise: float, rng: np.random.Generator) -> Mask | N
     return inside if stands_out else cloud.nearby | inside
 
 
-def _contrast(shell: Shell, nearby: Mask, parameters: int, least_noise: float) -> float:
+def _contrast(shell: Candidate, nearby: Mask, parameters: int, least_noise: float) -> float:
     """The log-likelihood that two scales of distance gain over one.
 
     It is small when the shell is only a slice of a thicker one that holds every nearby point.
@@ -81,14 +82,6 @@ def _contrast(shell: Shell, nearby: Mask, parameters: int, least_noise: float) -
         math.log(share) + log_density(thin), math.log1p(-share) + log_density(wide)
     )
     return float(np.sum(mixed - log_density(single))) - 0.5 * parameters * math.log(single / thin)
-
-
-def _problem(cloud: Cloud, least_noise: float) -> Problem:
-    points = cloud.points
-    i, j = np.triu_indices(points.shape[1])
-    quadratic = points[:, i] * points[:, j] * np.where(i == j, 1.0, ROOT_TWO)
-    monomials = np.ascontiguousarray(np.column_stack([quadratic, points, np.ones(len(points))]))
-    return Problem(points.T.copy(), monomials, cloud.neighbours, cloud.log_volume, least_noise)
 
 
 def _regions(cloud: Cloud) -> Array:
@@ -115,11 +108,11 @@ def _ranks(values: Array) -> Rows:
     return np.argsort(np.argsort(values.astype(np.float32), kind="stable"))
 
 
-def _race(problem: Problem, starts: Array, counts: Array) -> Shell:
+def _race(mixture: Mixture, starts: Array, counts: Array) -> Candidate:
     shells = [
-        refine(problem, weights, math.ceil(count), TRIMS, FIRST_STEPS)
+        refine(mixture, weights, math.ceil(count), TRIMS, FIRST_STEPS)
         for weights, count in zip(starts, counts, strict=True)
     ]
     finalists = nlargest(FINALISTS, shells, key=attrgetter("score"))
-    finished = (refine(problem, shell.weights, 0, 0, LAST_STEPS) for shell in finalists)
+    finished = (refine(mixture, shell.weights, 0, 0, LAST_STEPS) for shell in finalists)
     return max(finished, key=attrgetter("score"))

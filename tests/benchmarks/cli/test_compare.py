@@ -9,7 +9,7 @@ from benchmarks.plugins.entrant import Entrant
 from benchmarks.plugins.outcome import Outcome
 from benchmarks.tools import validation
 from benchmarks.userdata.advice.comparison import compare, usual_entrants
-from benchmarks.userdata.advice.plausible_truths import plausible_worlds
+from benchmarks.userdata.advice.plausible_truths import plausible_truths
 from benchmarks.userdata.advice.ranking import Trials, rank
 from simulation import Scenario, simulate
 
@@ -50,7 +50,7 @@ def test_a_failing_plugin_is_reported_and_not_ranked(command, saved, plugin):
     arguments = "--plugin", plugin("1 / 0"), "--methods", "mine,sod,hes", "--trials", 20, "--json"
     record = command("compare", saved(LONG.points), *arguments).record
     assert "ZeroDivisionError" in record["failures"]["mine"]["message"]
-    assert [standing["name"] for standing in record["ranking"]] == ["sod", "hes"]
+    assert [placing["name"] for placing in record["ranking"]] == ["sod", "hes"]
 
 
 def test_a_subspace_is_reported_in_the_file_s_coordinates(command, saved):
@@ -82,16 +82,16 @@ def test_a_fitter_that_is_right_only_about_its_own_fit_does_not_win():
             return Outcome("ok", fit=remembered)
 
     entrants = [replace(Stubborn.named("sod"), label="stubborn"), *named("taubin", "book")]
-    standings = {s.name: s for s in compare(points, entrants, trials=90).standings}
+    leaderboard = {s.name: s for s in compare(points, entrants, trials=90).leaderboard}
     # Around its own fit, unmoved, its error would be zero.
-    assert standings["stubborn"].error > 0.6 * standings["book"].error
+    assert leaderboard["stubborn"].error > 0.6 * leaderboard["book"].error
 
 
 def test_trials_around_a_fitter_s_own_fit_do_not_count_for_it():
     suppliers = ["vain", "sound", "third"] * 20
     errors = np.array([[1e-3 if name == "vain" else 2.0, 1.0, 1.5] for name in suppliers])
-    standings = rank(Trials(["vain", "sound", "third"], suppliers, errors, errors, errors))
-    assert [standing.name for standing in standings] == ["sound", "third", "vain"]
+    leaderboard = rank(Trials(["vain", "sound", "third"], suppliers, errors, errors, errors))
+    assert [placing.name for placing in leaderboard] == ["sound", "third", "vain"]
 
 
 def test_failures_count_against_a_fitter():
@@ -105,8 +105,8 @@ def test_truths_vary_as_much_as_fits_do():
     rng = np.random.default_rng(0)
     # Taubin's fit is efficient on a nearly round ellipsoid with little noise.
     points = simulate(Scenario(n=100, tau=2, axis_ratio=1.5, noise=0.002), seed=1).points
-    (world,) = plausible_worlds(points, {"taubin": fitters.fit(points, "taubin")})
-    draws = [world.draw(rng) for _ in range(300)]
+    (plausible,) = plausible_truths(points, {"taubin": fitters.fit(points, "taubin")})
+    draws = [plausible.draw(rng) for _ in range(300)]
 
     def numbers(ellipsoid):
         return np.append(ellipsoid.center, ellipsoid.semi_axes)

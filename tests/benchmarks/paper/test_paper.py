@@ -14,7 +14,7 @@ from benchmarks.paper.verdicts import judge
 def rows_of(values_by_key):
     """{(subject, cell): values over trials} as observations of the measure "error"."""
     return pd.DataFrame(
-        {"measure": "error", "subject": subject, "variant": subject, "cell": cell, "tau": cell}
+        {"measure": "error", "subject": subject, "entrant": subject, "cell": cell, "tau": cell}
         | {"replicate": trial, "value": value}
         for (subject, cell), values in values_by_key.items()
         for trial, value in enumerate(values)

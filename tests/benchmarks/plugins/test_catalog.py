@@ -8,9 +8,8 @@ import pytest
 
 import fitters
 from benchmarks.errors import UsageError
-from benchmarks.harness.engine.loading import load_experiment
-from benchmarks.plugins import load_plugins
-from benchmarks.plugins.catalog import open_catalog
+from benchmarks.harness.engine.run import load_experiment
+from benchmarks.plugins.catalog import load_plugins, open_catalog
 from benchmarks.plugins.files import new_fitters
 
 TWO = """
@@ -111,7 +110,7 @@ from fitters.registry import lookup
 def now():
     return {name: make_portable(lookup(name)).fingerprint for name in ("ctef", "sod", "hes")}
 
-for file in ("methods/hes.py", "methods/ctef/auto_w.json", "numerics/frame.py", "measures.py"):
+for file in ("methods/hes.py", "methods/ctef/auto_w.json", "algebraic/frame.py", "measures.py"):
     before = now()
     with Path("fitters", file).open("a") as edited:
         edited.write("\\nedited = 1\\n")

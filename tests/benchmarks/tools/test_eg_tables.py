@@ -3,7 +3,7 @@ from types import SimpleNamespace
 import pandas as pd
 import pytest
 
-from benchmarks.tools import eg_tables as eg_figures
+from benchmarks.tools import eg_tables
 
 # Two cells of three trials. A failed fit has infinite error.
 OFFSETS = {
@@ -24,18 +24,18 @@ def results(labels):
 
 
 def test_accuracy_compares_medians_with_the_best_rival_in_each_cell():
-    table = eg_figures.accuracy(results(OFFSETS))
+    table = eg_tables.accuracy(results(OFFSETS))
     assert list(table["offset_error"]) == pytest.approx([1 / 2, 1 / 8, 1 / 4])
     assert list(table["offset_rival"]) == ["sod", "hes", ""]
-    assert "| geometric mean | 0.25 |  | 1.00 |  |" in eg_figures.markdown(table)
+    assert "| geometric mean | 0.25 |  | 1.00 |  |" in eg_tables.as_markdown(table)
 
 
 def test_priors_pairs_each_variant_with_the_default():
-    table = eg_figures.priors(results(["eg", "hes"]))
+    table = eg_tables.priors(results(["eg", "hes"]))
     assert list(table["offset_error"]) == pytest.approx([8 / 6 ** (1 / 6)])
 
 
 def test_a_folder_without_results_is_a_usage_error(tmp_path):
     with pytest.raises(SystemExit) as stopped:
-        eg_figures.main(["accuracy", str(tmp_path)])
+        eg_tables.main(["accuracy", str(tmp_path)])
     assert stopped.value.code == 2

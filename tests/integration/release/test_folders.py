@@ -45,3 +45,10 @@ def test_a_sweep_replays_and_extends(released):
     assert after.trial.max() == 6 > before.trial.max()
     kept = after[after.trial <= before.trial.max()]
     assert kept[ERRORS].to_numpy() == pytest.approx(before[ERRORS].to_numpy(), rel=1e-6)
+
+
+def test_an_unchanged_plugin_is_not_called_changed(command, released, plugin_file):
+    folder = released("plugin")
+    assert "mine" not in command("verify", folder, "--n-jobs=1").out.partition("has changed")[2]
+    plugin_file.write_text(plugin_file.read_text().replace("scale *", "scale * 1 *"))
+    assert "mine" in command("verify", folder, "--n-jobs=1").out.partition("has changed")[2]

@@ -1,16 +1,8 @@
 import numpy as np
 import pytest
-from matplotlib.figure import Figure
 
 from fitters import Ellipsoid
-from reports.plotting.ellipsoids import (
-    Outline,
-    camera_view,
-    draw_scene,
-    scene_figure,
-    shadow,
-    wire_frame,
-)
+from reports.plotting.ellipsoids import camera_view, shadow, wire_frame
 
 
 def random_ellipsoid(p, k=None):
@@ -38,20 +30,3 @@ def test_the_wire_frame_lies_on_the_surface(p):
 
 def test_the_camera_does_not_distort():
     np.testing.assert_allclose(camera_view().T @ camera_view(), np.eye(2), atol=1e-15)
-
-
-@pytest.mark.parametrize(("p", "panels"), [(2, 1), (3, 4), (10, 6)])
-def test_a_scene_has_the_points_in_every_panel(p, panels):
-    points = np.random.default_rng(0).normal(size=(30, p))
-    figure = scene_figure(points, [Outline(random_ellipsoid(p), label="_fit")])
-    assert [len(ax.collections[-1].get_offsets()) for ax in figure.axes] == [30] * panels
-    assert figure.legends[0].get_texts()[0].get_text().endswith("_fit")
-
-
-def test_a_scene_draws_on_three_dimensional_axes():
-    ellipsoid, ax = random_ellipsoid(3), Figure().add_subplot(projection="3d")
-    draw_scene(ax, np.eye(3), [Outline(ellipsoid)])
-    ax.figure.draw_without_rendering()
-    drawn = np.array(ax.lines[0].get_data_3d())
-    middle = (np.nanmin(drawn, axis=1) + np.nanmax(drawn, axis=1)) / 2
-    np.testing.assert_allclose(middle, ellipsoid.center, atol=1e-9)

@@ -1,8 +1,6 @@
 """The tables that `analyse` stores, read as the reports read them."""
 
 import math
-import sys
-from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -94,12 +92,11 @@ def test_bands_split_a_drawn_variable_and_lose_no_trial(make_folder):
 
 
 def test_the_bound_is_stored_for_its_cells_and_drawn(make_folder, monkeypatch):
-    def centre_bounds(results):
-        cells = pd.DataFrame(results.design.cells[:0:-1])
-        return cells.assign(bound_median=1 / cells["n"], bound_q25=0.001, bound_q75=0.5)
+    def offset_quantiles(scenario, **_):
+        return {"bound_median": 1 / scenario.n, "bound_q25": 0.001, "bound_q75": 0.5}
 
-    module = SimpleNamespace(centre_bounds=centre_bounds)
-    monkeypatch.setitem(sys.modules, "reports.statistics.bound", module)
+    monkeypatch.setattr("reports.statistics.bound.offset_quantiles", offset_quantiles)
+    monkeypatch.setattr("reports.statistics.bound.applies", lambda scenario: scenario.n > 10)
     folder = make_folder(sweep={"n": [10, 20, 40, 100, 1000]}, report={"bound": True})
     results = open_results(folder)
     medians = {cell: bound.median for cell, bound in read_bounds(results).items()}

@@ -5,8 +5,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from reports.statistics.intervals import median_interval, rate_interval
-from reports.statistics.quantiles import quantiles
+from reports.statistics.intervals import median_interval, quantiles, rate_interval
 
 INF = math.inf
 

@@ -12,8 +12,12 @@ import pandas as pd
 from benchmarks.errors import UsageError
 from benchmarks.harness.studies.circadian.expression import read_expression
 from benchmarks.harness.studies.circadian.simulated import simulated_genes
-from benchmarks.harness.studies.shared.context import Measure, StudyContext
-from benchmarks.harness.studies.shared.fits import axis_ratio, outcome_columns
+from benchmarks.harness.studies.shared.context import (
+    Measure,
+    StudyContext,
+    axis_ratio,
+    outcome_columns,
+)
 from fitters.methods.ctef import WEIGHT
 from fitters.options import between
 from fitters.periodic import polar_points, scaled_levels

@@ -12,6 +12,7 @@ import numpy as np
 import fitters
 from benchmarks.harness.studies.clustering.datasets import Labelled
 from fitters import Ellipsoid, FitError, PointsError
+from fitters.geometry.sphere import unit_coordinates
 
 STEPS = 10
 
@@ -42,7 +43,7 @@ def published_clustering(data: Labelled, *, w: float, starts: int, seed: int) ->
 def _descend(data: Labelled, labels: np.ndarray, w: float) -> Clusters:
     for _ in range(STEPS):
         fits = [fitters.fit(data.points[labels == j], "ctef", w=w) for j in range(data.clusters)]
-        rays = np.array([(data.points - f.center) @ (f.directions / f.semi_axes) for f in fits])
+        rays = np.array([unit_coordinates(fit, data.points) for fit in fits])
         residuals = (np.einsum("jip,jip->ji", rays, rays) - 1) ** 2
         previous, labels = labels, residuals.argmin(axis=0)
         if np.array_equal(previous, labels):

@@ -1,6 +1,7 @@
-"""What the engine gives a study, and how a study declines to run."""
+"""What a study is given to fit and store with, and how it declines to run."""
 
 import logging
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -14,6 +15,8 @@ from benchmarks.plugins.entrant import Entrant
 from benchmarks.plugins.outcome import BUGS, Outcome
 from fitters import Ellipsoid
 from fitters.arrays import Array
+from fitters.methods.ctef import WEIGHT
+from reports.folder.study_data import ellipsoid_columns
 
 logger = logging.getLogger(__name__)
 
@@ -79,3 +82,18 @@ class StudyContext:
 
 class StudySkipped(Exception):
     """The study's data cannot be had. The message tells the user how to get it."""
+
+
+def outcome_columns(outcome: Outcome) -> dict[str, Any]:
+    return {"status": outcome.status, **ellipsoid_columns(outcome.fit)}
+
+
+def axis_ratio(outcome: Outcome) -> float:
+    return outcome.fit.axis_ratio if outcome.fit else math.nan
+
+
+def check_weights(key: str, weights: Sequence[float]) -> None:
+    if not 1 <= len(weights) <= 12:
+        raise ValueError(f"{key} must have from 1 to 12 values, not {len(weights)}.")
+    for w in weights:
+        WEIGHT.check(key, w)

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from benchmarks.harness.config.files import builtin_experiments
-from benchmarks.harness.engine.loading import load_experiment
+from benchmarks.harness.engine.run import load_experiment
 from fitters.registry import available, registered
 
 SEVEN = ["ctef", "sod", "fc", "book", "taubin", "hes", "cadmm"]

@@ -9,7 +9,7 @@ import fitters
 from benchmarks import run_experiment
 from benchmarks.cli import main
 from benchmarks.harness.engine import sweep as sweep_module
-from benchmarks.harness.engine.loading import load_experiment
+from benchmarks.harness.engine.run import load_experiment
 from benchmarks.harness.engine.sweep import Sweep
 from benchmarks.plugins.files import new_fitters
 from simulation import Scenario, simulate

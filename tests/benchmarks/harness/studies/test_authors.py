@@ -49,7 +49,7 @@ def server():
 @pytest.fixture
 def source(server, tmp_path):
     url = f"http://127.0.0.1:{server.server_port}/files"
-    return authors.Source(base_url=url, cache_dir=tmp_path / "cache")
+    return authors.DataFiles(base_url=url, cache_dir=tmp_path / "cache")
 
 
 def test_a_file_is_downloaded_once(source, server):
@@ -91,7 +91,7 @@ def test_a_closed_or_silent_port_skips(tmp_path, monkeypatch, listening):
             port.listen()
         url = f"http://127.0.0.1:{port.getsockname()[1]}"
         with pytest.raises(StudySkipped, match="could not be reached"):
-            authors.Source(base_url=url, cache_dir=tmp_path).read(NAME)
+            authors.DataFiles(base_url=url, cache_dir=tmp_path).read(NAME)
 
 
 def test_a_cache_that_cannot_be_written_is_named(source):
@@ -101,7 +101,7 @@ def test_a_cache_that_cannot_be_written_is_named(source):
 
 
 def test_a_named_folder_is_checked_and_nothing_is_downloaded(source, server, tmp_path):
-    local = authors.Source(base_url=source.base_url, data_dir=tmp_path)
+    local = authors.DataFiles(base_url=source.base_url, data_dir=tmp_path)
     with pytest.raises(StudySkipped, match="cannot be read"):
         local.read(NAME)
     (tmp_path / NAME).write_bytes(CONTENT[:-2])
@@ -126,5 +126,5 @@ def test_a_foreign_pickle_is_never_loaded(tmp_path, monkeypatch):
     monkeypatch.setitem(authors.SHA256, "cell_cycle.npy", digest)
     np.save(tmp_path / "cell_phase.npy", np.array([Witness()]))
     with pytest.raises(StudySkipped, match=r"cell_phase\.npy is not the published file"):
-        authors.cell_cycle(authors.Source(data_dir=tmp_path))
+        authors.cell_cycle(authors.DataFiles(data_dir=tmp_path))
     assert not marker.exists()

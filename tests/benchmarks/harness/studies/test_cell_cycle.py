@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from benchmarks.harness.studies.cell_cycle import separation
+from benchmarks.harness.studies.cell_cycle import phase_separation
 from benchmarks.harness.studies.shared import authors
 from reports.folder.study_data import ellipsoid_of
 
@@ -43,6 +43,6 @@ def test_every_method_separates_phases_that_lie_apart(run_study, figures_in, mon
 def test_separation_is_chance_for_shuffled_phases():
     rng = np.random.default_rng(0)
     picture = rng.normal(size=(4000, 2))
-    assert separation(picture, picture[:, 0] > 0) > 0.98
+    assert phase_separation(picture, picture[:, 0] > 0) > 0.98
     # A cell that voted for itself would score 0.6.
-    assert separation(picture, rng.random(4000) > 0.5) == pytest.approx(0.5, abs=0.04)
+    assert phase_separation(picture, rng.random(4000) > 0.5) == pytest.approx(0.5, abs=0.04)

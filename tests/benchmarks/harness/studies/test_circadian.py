@@ -47,7 +47,7 @@ def test_a_users_table_with_odd_names_and_gaps(run_study, figures_in, tmp_path):
 
     fits = stored_fits(folder, "full")
     assert fits["rank"].dropna().to_dict() == {odd: 1, "apart": 2}
-    assert fits["status"]["sparse"] == "degenerate"
+    assert fits["status"]["sparse"] == "unusable_points"
     rows = table[table["gene"] == odd]
     hours = rows["hour"] + 24 * (rows["replicate"] - 1)
     score = fitters.synchrony(

@@ -55,10 +55,30 @@ def test_a_workbook_with_a_sheet_of_notes(tmp_path):
         (f"{CLEAN}x,lu", "Line 5 has 2 cells"),
         (f"{CLEAN},lung,0,1\n", "Line 5 has no gene"),
         (f'{CLEAN}x,lung,0,"1,500"\n', "ambiguous"),
-        ("PK not a workbook", "cannot be opened"),
+        ("PK\x03\x04 not a workbook", "not a readable .xlsx"),
     ],
 )
 def test_a_bad_table_names_its_cause(tmp_path, text, cause):
     (tmp_path / "table.csv").write_text(text, encoding="utf-8")
     with pytest.raises(UsageError, match=rf"table\.csv: .*{cause}"):
         read_expression(tmp_path / "table.csv")
+
+
+@pytest.mark.parametrize(
+    ("name", "code_page"),
+    [("печень", "cp1251"), ("肝臓", "cp932"), ("肝", "gbk"), ("간", "cp949"), ("Пер3", "cp1251")],
+)
+def test_names_in_other_scripts_are_kept_or_refused_but_never_garbled(tmp_path, name, code_page):
+    path, text = tmp_path / "table.csv", CLEAN.replace("rét", name)
+    for encoding in ("utf-8", "utf-16"):
+        path.write_text(text, encoding=encoding)
+        assert read_expression(path).organ[0] == name
+    path.write_text(text, encoding=code_page)
+    with pytest.raises(UsageError, match=r"garbled\. Save the table as CSV UTF-8"):
+        read_expression(path)
+
+
+def test_a_guessed_accent_is_announced(tmp_path, caplog):
+    (tmp_path / "table.csv").write_text(CLEAN, encoding="cp1252")
+    read_expression(tmp_path / "table.csv")
+    assert "If 'rét' is misspelt" in caplog.text

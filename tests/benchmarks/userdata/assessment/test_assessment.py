@@ -7,8 +7,8 @@ from numpy.testing import assert_allclose
 from benchmarks.plugins.entrant import Entrant
 from benchmarks.userdata.assessment import support
 from benchmarks.userdata.assessment.assess import assess
-from benchmarks.userdata.assessment.measures import separation
 from fitters import Ellipsoid
+from fitters.measures import separation
 from simulation import Scenario, simulate
 from simulation.directions import uniform_directions
 
@@ -16,7 +16,7 @@ SOD = Entrant.named("sod")
 
 
 def concerns(points, method=SOD, replicates=0):
-    return {c.concern for c in assess(points, method, replicates=replicates).cautions}
+    return {c.code for c in assess(points, method, replicates=replicates).warnings}
 
 
 def test_separation_of_spheres():
@@ -80,7 +80,7 @@ def test_a_small_cap_is_poorly_determined():
 def test_the_fewest_points_are_poorly_determined():
     result = assess(simulate(Scenario(n=9, noise=0), seed=1).points, SOD)
     assert result.intervals is None
-    assert "only just enough" in result.cautions[0].message
+    assert "only just enough" in result.warnings[0].message
 
 
 def test_other_shapes_are_not_ellipsoids():

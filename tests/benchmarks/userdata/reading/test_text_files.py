@@ -52,7 +52,7 @@ def test_ways_to_write_a_row(read, rows, points, template):
     file = read(rows(template))
     assert_array_equal(file.points, points)
     assert not file.skipped
-    assert not file.cautions
+    assert not file.warnings
 
 
 @pytest.mark.parametrize(
@@ -136,7 +136,7 @@ def test_skipped_lines_are_numbered(read, rows, points, line, reason):
 
 def test_many_lost_rows_bring_a_caution(read, rows):
     lines = [row if index % 5 else "1.5,,2.5" for index, row in enumerate(rows())]
-    assert "12 rows" in read(lines).cautions[0]
+    assert "12 rows" in read(lines).warnings[0]
 
 
 @pytest.mark.parametrize("last", ["1234.56,-12", "1234.56,-123.45,", "1234.56,-123.45,7"])
@@ -169,7 +169,7 @@ def test_a_mark_that_could_separate_thousands_is_never_guessed_in_silence(read, 
             read(lines)
         assert_array_equal(read(lines, decimal=".").points, values)
     german = [row.replace(",", ".") for row in rows("{x:,};{y:,};{z:,}", whole + 5000)]
-    assert "--decimal comma" in read(german).cautions[0]
+    assert "--decimal comma" in read(german).warnings[0]
     assert_array_equal(read(german, decimal=",").points, whole + 5000)
 
 
@@ -185,7 +185,7 @@ def test_interleaved_sensors_must_be_chosen(read, rows, points, other, wanted):
 
 
 def test_one_label_with_two_values_brings_a_caution(read, rows):
-    assert "--match" in read(rows("acc,{x},{y},{z}") + rows("mag,{z},{x},{y}")).cautions[0]
+    assert "--match" in read(rows("acc,{x},{y},{z}") + rows("mag,{z},{x},{y}")).warnings[0]
 
 
 def test_a_second_table_with_other_columns_is_refused(read, rows):
