@@ -7,7 +7,7 @@
 from fitters import methods as methods  # importing registers the built-in fitters
 from fitters.ellipsoid import Ellipsoid
 from fitters.errors import FailureReason, FitError, PointsError
-from fitters.measures import lpq_error, offset_error, shape_error
+from fitters.measures import lpq_error, offset_error, shape_error, surface_error
 from fitters.periodic import polar_transform, synchrony
 from fitters.registry import available, fit, register
 from fitters.subspace import fit_subspace
@@ -25,5 +25,6 @@ __all__ = [
     "polar_transform",
     "register",
     "shape_error",
+    "surface_error",
     "synchrony",
 ]

@@ -1,5 +1,7 @@
 """How far a fitted ellipsoid is from a known one, or from the points."""
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -28,6 +30,19 @@ def separation(first: Ellipsoid, second: Ellipsoid) -> float:
     """
     stretch = (symmetric_shape(first) - symmetric_shape(second)) / len(first.semi_axes) ** 0.5
     return float(np.hypot.reduce(np.append(stretch, first.center - second.center)))
+
+
+def surface_error(fit: Ellipsoid, truth: Ellipsoid) -> float:
+    """√(‖Δc‖² + ‖ΔS‖²/p) over the true mean radius, for centres c and symmetric shapes S.
+
+    Unlike the offset and shape errors, it is zero only for the true ellipsoid.
+    """
+    return separation(fit, truth) / mean_radius(truth)
+
+
+def volume_ratio(fit: Ellipsoid, truth: Ellipsoid) -> float:
+    """The fitted volume over the true one."""
+    return math.prod((fit.semi_axes / truth.semi_axes).tolist())
 
 
 def offset_error(fit: Ellipsoid, truth: Ellipsoid) -> float:

@@ -1,13 +1,15 @@
 """From a quadric's coefficients to an ellipsoid, and the elimination of free coefficients."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from fitters.algebraic.frame import MAX_AXIS_RATIO
+from fitters.algebraic.frame import MAX_AXIS_RATIO, Frame
 from fitters.algebraic.scatter import unpack
 from fitters.arrays import Array
+from fitters.ellipsoid import Ellipsoid
+from fitters.errors import FailureReason, FitError
 from fitters.numerics.compiled import kernel
 from fitters.numerics.linalg import add_row, cholesky, cholesky_solve, copy_into, eigen
 
@@ -22,6 +24,18 @@ class Axes(NamedTuple):
     @property
     def directions(self) -> Array:
         return self.rows.T
+
+
+def quadric_ellipsoid(coefficients: Array, frame: Frame, diagnostics: dict[str, Any]) -> Ellipsoid:
+    """For a method that may find any quadric. Raises FitError unless this one is an ellipsoid."""
+    found, axes = quadric_axes(np.ascontiguousarray(coefficients), len(frame.mean))
+    if not found:
+        raise FitError(
+            FailureReason.NOT_ELLIPSOID,
+            "The best quadric is not an ellipsoid. "
+            "Use a method that always gives one, such as ctef or hes.",
+        )
+    return frame.ellipsoid(*axes, diagnostics)
 
 
 @kernel

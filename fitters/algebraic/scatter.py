@@ -58,18 +58,25 @@ def _undetermined_message(points: Array) -> str:
 
 def monomials(points: Array) -> Array:
     """A row for each point."""
-    first, second, weights = _factors(points.shape[1])
-    padded = np.ones((len(points), points.shape[1] + 1))
-    padded[:, :-1] = points
+    first, second, weights = monomial_factors(points.shape[1])
+    padded = with_ones(points)
     return padded[:, first] * padded[:, second] * weights
 
 
+def with_ones(points: Array) -> Array:
+    """The rows (y, 1)."""
+    padded = np.ones((len(points), points.shape[1] + 1))
+    padded[:, :-1] = points
+    return padded
+
+
 @cache
-def _factors(p: int) -> tuple[list[int], list[int], Array]:
+def monomial_factors(p: int) -> tuple[np.ndarray, np.ndarray, Array]:
     """Each monomial's two coordinates, of which number p is 1, and its weight."""
     pairs = [(i, j) for i in range(p) for j in range(i, p)] + [(i, p) for i in range(p + 1)]
     weights = np.array([ROOT_TWO if i < j < p else 1.0 for i, j in pairs])
-    return [i for i, _ in pairs], [j for _, j in pairs], weights
+    first, second = np.array(pairs).T
+    return first, second, weights
 
 
 @kernel

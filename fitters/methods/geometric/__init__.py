@@ -11,15 +11,10 @@ from fitters.algebraic.scatter import monomial_scatter
 from fitters.arrays import Array
 from fitters.ellipsoid import Ellipsoid
 from fitters.errors import FailureReason, FitError
-from fitters.methods.geometric.solver import CONVERGED, UNBOUNDED, direct_fits, minimise
+from fitters.methods.geometric.solver import UNBOUNDED, descents, lowest_minimum
 from fitters.options import COUNT
 from fitters.points import minimum_points
 from fitters.registry import builtin
-
-# A later start must lower the loss by this share, so that rounding never picks the winner.
-IMPROVEMENT = 1e-6
-# With this many points for each parameter, the first start that converges is enough.
-PLENTY = 50
 
 
 @builtin("geometric", rules={"max_iterations": COUNT})
@@ -27,23 +22,13 @@ def fit_geometric(points: Array, *, max_iterations: int = 1000) -> Ellipsoid:
     """Orthogonal distance least squares: the metrologist's standard."""
     n, p = points.shape
     frame, scatter, _ = monomial_scatter(points)
-    coordinates = frame.coordinates(points)
-    best, endings, iterations = None, [], 0
-    for start in direct_fits(scatter, p):
-        descent = minimise(coordinates, start, int(max_iterations))
-        endings.append(descent.ending)
-        iterations += descent.steps
-        improves = best is None or descent.loss < (1 - IMPROVEMENT) * best.loss
-        if descent.ending == CONVERGED and improves:
-            best = descent
-            if n >= PLENTY * minimum_points(p):
-                break
+    found = descents(frame.coordinates(points), scatter, int(max_iterations), first_order=False)
+    best = lowest_minimum(found)
     if best is None:
-        raise _failure(endings, max_iterations)
-
+        raise _failure([descent.ending for descent in found], max_iterations)
     spare = n - minimum_points(p)
     diagnostics = {
-        "iterations": iterations,
+        "iterations": sum(descent.steps for descent in found),
         "loss": best.loss * frame.scale * frame.scale,
         "noise": frame.scale * math.sqrt(best.loss / spare) if spare else math.nan,
     }

@@ -1,6 +1,5 @@
 """Levenberg-Marquardt on the coefficients θ of the quadric f(x) = θᵀm(x), with tr Q = 1.
 
-A point's signed distance has the gradient m(x)/‖∇f(x)‖, x being its nearest surface point.
 In these coordinates the long valley of a partly covered ellipsoid is nearly straight, and
 equal axes are no special case. A step that leaves the ellipsoids is refused.
 """
@@ -10,16 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fitters.algebraic.frame import BLOCK, MAX_AXIS_RATIO
+from fitters.algebraic.frame import MAX_AXIS_RATIO
 from fitters.algebraic.quadric import Axes, quadric_axes, quadric_center
-from fitters.algebraic.scatter import ROOT_TWO, pack
+from fitters.algebraic.scatter import pack
 from fitters.algebraic.spectrum import constrained_minimum, decompose
 from fitters.arrays import Array
-from fitters.geometry.nearest import nearest_direction
+from fitters.methods.geometric.distances import distance_moments
 from fitters.numerics.bounded import next_damping
 from fitters.numerics.compiled import kernel
 from fitters.numerics.linalg import (
-    add_gram,
     cholesky,
     cholesky_solve,
     copy_into,
@@ -27,11 +25,16 @@ from fitters.numerics.linalg import (
     identity,
     leading_block,
 )
+from fitters.points import minimum_points
 
 CONVERGED, UNBOUNDED, OUT_OF_STEPS = range(3)
 # An ellipsoid that grows to this many times its start is on its way to a paraboloid.
 GROWTH = 1e4
 LEAST_DAMPING = 1e-14
+# A later start must lower the loss by this share, so that rounding never picks the winner.
+IMPROVEMENT = 1e-6
+# With this many points for each parameter, the first start that converges is enough.
+PLENTY = 50
 
 
 class Descent(NamedTuple):
@@ -41,8 +44,29 @@ class Descent(NamedTuple):
     axes: Axes
 
 
+def descents(points: Array, scatter: Array, max_steps: int, *, first_order: bool) -> list[Descent]:
+    """One from each direct fit. The points are in the frame of their scatter matrix."""
+    n, p = points.shape
+    found = []
+    for start in direct_fits(scatter, p):
+        found.append(minimise(points, start, max_steps, first_order))
+        if found[-1].ending == CONVERGED and n >= PLENTY * minimum_points(p):
+            break
+    return found
+
+
+def lowest_minimum(found: list[Descent]) -> Descent | None:
+    """The best of those that converged."""
+    best = None
+    for descent in found:
+        improves = best is None or descent.loss < (1 - IMPROVEMENT) * best.loss
+        if descent.ending == CONVERGED and improves:
+            best = descent
+    return best
+
+
 @kernel
-def minimise(points: Array, start: Array, max_steps: int) -> Descent:
+def minimise(points: Array, start: Array, max_steps: int, first_order: bool) -> Descent:
     """Descend from the coefficients ``start``."""
     n, p = points.shape
     coefficients = start.copy()
@@ -50,7 +74,7 @@ def minimise(points: Array, start: Array, max_steps: int) -> Descent:
     if not found:
         return Descent(UNBOUNDED, 0, math.inf, axes)
     limit = GROWTH * axes.semi_axes[0]
-    moments = _moments(points, coefficients, axes)
+    moments = distance_moments(points, coefficients, axes, first_order)
     damping = LEAST_DAMPING
     for steps in range(1, max_steps + 1):
         loss = moments[-1, -1]
@@ -64,7 +88,7 @@ def minimise(points: Array, start: Array, max_steps: int) -> Descent:
             continue
         if trial_axes.semi_axes[0] > min(limit, 0.5 * MAX_AXIS_RATIO * trial_axes.semi_axes[-1]):
             return Descent(UNBOUNDED, steps, loss, axes)
-        trial_moments = _moments(points, trial, trial_axes)
+        trial_moments = distance_moments(points, trial, trial_axes, first_order)
         gained = loss - trial_moments[-1, -1]
         if gained > -tolerance:
             coefficients, axes, moments = trial, trial_axes, trial_moments
@@ -97,51 +121,6 @@ def _step(moments: Array, coefficients: Array, p: int, damping: float) -> tuple[
         fall -= step[i] * (2.0 * moments[size, i] + dot(step, moments[i]))
         trial[i] = coefficients[i] + step[i]
     return trial, fall
-
-
-@kernel
-def _moments(points: Array, coefficients: Array, axes: Axes) -> Array:
-    """[J d]ᵀ[J d], for the distances d and their Jacobian J."""
-    n, p = points.shape
-    center, semi_axes, rows = axes
-    size = len(coefficients)
-    level = 0.0  # -f at the centre, from tr Q = Σ level/a²
-    for i in range(p):
-        level += 1.0 / (semi_axes[i] * semi_axes[i])
-    level = dot(pack(identity(p)), coefficients) / level
-
-    moments = np.zeros((size + 1, size + 1))
-    local, unit, nearest = np.empty(p), np.empty(p), np.empty(p)
-    for first in range(0, n, BLOCK):
-        block = np.empty((size + 1, min(BLOCK, n - first)))
-        for point in range(block.shape[1]):
-            for i in range(p):
-                local[i] = 0.0
-                nearest[i] = center[i]
-                for j in range(p):
-                    local[i] += rows[i, j] * (points[first + point, j] - center[j])
-            block[size, point] = nearest_direction(local, semi_axes, unit)
-            slope = 0.0
-            for i in range(p):
-                slope += (unit[i] / semi_axes[i]) ** 2
-                for j in range(p):
-                    nearest[j] += rows[i, j] * semi_axes[i] * unit[i]
-            _write_monomials(block, point, nearest, 0.5 / (level * math.sqrt(slope)))
-        add_gram(moments, block)
-    return moments
-
-
-@kernel
-def _write_monomials(block: Array, column: int, x: Array, weight: float) -> None:
-    p = len(x)
-    k = 0
-    for i in range(p):
-        for j in range(i, p):
-            block[k, column] = weight * x[i] * x[j] * (1.0 if i == j else ROOT_TWO)
-            k += 1
-    for i in range(p):
-        block[k + i, column] = weight * x[i]
-    block[k + p, column] = weight
 
 
 @kernel

@@ -1,0 +1,49 @@
+"""Derivatives of the monomials m(y), which say how noise in a point reaches the scatter matrix.
+
+With J = ∂m/∂y and isotropic noise of variance s, m has the covariance s·V to first order, for
+V = JJᵀ, and its mean is too high by s·u, for u = ½Δm.
+"""
+
+import numpy as np
+
+from fitters.algebraic.scatter import monomial_factors, unpack, with_ones
+from fitters.arrays import Array
+from fitters.points import minimum_points
+
+
+def quadric_gradients(coefficients: Array, points: Array) -> Array:
+    """Jᵀθ, the gradient of the quadric θᵀm, a row for each point."""
+    p = points.shape[1]
+    return 2.0 * points @ unpack(coefficients, p) + coefficients[-1 - p : -1]
+
+
+def trace_vector(p: int) -> Array:
+    """u, for which uᵀθ = tr Q."""
+    first, second, _ = monomial_factors(p)
+    return ((first == second) & (first < p)).astype(float)
+
+
+def summed_covariance(moments: Array) -> Array:
+    """Σ V, from the points' moments Σ (y, 1)(y, 1)ᵀ. Both may be weighted."""
+    p = len(moments) - 1
+    first, second, weights = monomial_factors(p)
+    total = np.zeros((minimum_points(p) + 1,) * 2)
+    # By the product rule: either factor of one monomial against either factor of the other.
+    for varied, held in ((first, second), (second, first)):
+        for other_varied, other_held in ((first, second), (second, first)):
+            same = (varied[:, None] == other_varied) & (other_varied < p)
+            total += same * moments[held[:, None], other_held]
+    return total * np.outer(weights, weights)
+
+
+def covariance_products(points: Array, vectors: Array) -> Array:
+    """V·h for each point's own V and its own row h of ``vectors``."""
+    p = points.shape[1]
+    first, second, weights = monomial_factors(p)
+    padded = with_ones(points)
+    by_first, by_second = padded[:, second] * weights, padded[:, first] * weights
+    coordinate = np.diag(np.append(np.ones(p), 0.0))  # the constant factor does not vary
+    gradients = (vectors * by_first) @ coordinate[first] + (vectors * by_second) @ coordinate[
+        second
+    ]
+    return gradients[:, first] * by_first + gradients[:, second] * by_second

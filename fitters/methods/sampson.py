@@ -1,0 +1,31 @@
+"""Sampson's distance over ellipsoids alone (Szpak, Chojnacki and van den Hengel 2015).
+
+It minimises Σ f(x)²/‖∇f(x)‖² for the quadric f. The authors parametrise the ellipses; here the
+search refuses any step that leaves the ellipsoids, which works in every dimension. Where the sum
+keeps falling toward a paraboloid, the search stops at a very long ellipsoid, as theirs does.
+"""
+
+from fitters.algebraic.scatter import monomial_scatter
+from fitters.arrays import Array
+from fitters.ellipsoid import Ellipsoid
+from fitters.errors import FailureReason, FitError
+from fitters.methods.geometric.solver import CONVERGED, UNBOUNDED, descents, lowest_minimum
+from fitters.options import COUNT
+from fitters.registry import builtin
+
+
+@builtin("sampson", rules={"max_iterations": COUNT})
+def fit_sampson(points: Array, *, max_iterations: int = 200) -> Ellipsoid:
+    """Sampson's first-order distance, minimised over ellipsoids: always gives one."""
+    frame, scatter, _ = monomial_scatter(points)
+    found = descents(frame.coordinates(points), scatter, int(max_iterations), first_order=True)
+    if not found:
+        raise FitError(FailureReason.DEGENERATE, "No direct fit gives an ellipsoid to start from.")
+    best = lowest_minimum(found) or min(found, key=lambda descent: descent.loss)
+    diagnostics = {
+        "iterations": sum(descent.steps for descent in found),
+        "converged": best.ending == CONVERGED,
+        "loss": best.loss * frame.scale * frame.scale,
+        "active_bounds": ("size",) if best.ending == UNBOUNDED else (),
+    }
+    return frame.ellipsoid(*best.axes, diagnostics)
