@@ -6,6 +6,7 @@ from fitters.arrays import Array
 
 # SciPy's sampler divides by τ. Below this the density is flat to eight digits.
 UNIFORM_TAU = 1e-8
+PATH_WAVES = 16  # for each coordinate
 
 
 def uniform_directions(count: int, p: int, rng: np.random.Generator) -> Array:
@@ -23,12 +24,34 @@ def von_mises_fisher(count: int, mean: Array, tau: float, rng: np.random.Generat
 
 def uniform_cap(count: int, mean: Array, angle: float, rng: np.random.Generator) -> Array:
     """Uniform on the cap about ``mean`` whose full opening is ``angle`` degrees."""
+    return _uniform_zone(count, mean, (0.0, angle / 2), rng)
+
+
+def uniform_band(count: int, pole: Array, angle: float, rng: np.random.Generator) -> Array:
+    """Uniform on the band about the equator of ``pole`` whose full width is ``angle`` degrees."""
+    return _uniform_zone(count, pole, (90 - angle / 2, 90 + angle / 2), rng)
+
+
+def smooth_path(count: int, p: int, turns: float, rng: np.random.Generator) -> Array:
+    """The direction of a smooth Gaussian process, which travels about ``turns`` great circles."""
+    frequencies = rng.normal(0.0, 2 * np.pi * turns, (PATH_WAVES, p))
+    phases = rng.uniform(0.0, 2 * np.pi, (PATH_WAVES, p))
+    times, path = np.linspace(0.0, 1.0, count)[:, None], np.zeros((count, p))
+    for frequency, phase in zip(frequencies, phases, strict=True):
+        path += np.cos(frequency * times + phase)
+    return path / np.linalg.norm(path, axis=1, keepdims=True)
+
+
+def _uniform_zone(
+    count: int, mean: Array, angles: tuple[float, float], rng: np.random.Generator
+) -> Array:
+    """Uniform between two angles from ``mean``, in degrees."""
     from scipy.special import betainc, betaincinv
 
     # On the whole sphere, (1 - cos θ)/2 has a symmetric beta distribution.
     shape = (len(mean) - 1) / 2
-    share = betainc(shape, shape, np.sin(np.radians(angle) / 4) ** 2)
-    depth = betaincinv(shape, shape, share * rng.random((count, 1)))
+    near, far = (betainc(shape, shape, np.sin(np.radians(angle) / 2) ** 2) for angle in angles)
+    depth = betaincinv(shape, shape, near + (far - near) * rng.random((count, 1)))
     sideways = rng.standard_normal((count, len(mean)))
     sideways -= np.outer(sideways @ mean, mean)
     sideways /= np.linalg.norm(sideways, axis=1, keepdims=True)

@@ -1,7 +1,7 @@
 """The Ellipsoid-Gaussian model of Song and Dunson: x = Λη + c + ε.
 
 η is von Mises-Fisher on the unit sphere and ε is isotropic Gaussian noise. A scenario may
-depart from it with caps, clumps, other noise and outliers.
+depart from it with caps, bands, paths, clumps, other noise and outliers.
 """
 
 import hashlib
@@ -12,13 +12,19 @@ from numpy.typing import NDArray
 
 from fitters import Ellipsoid
 from fitters.arrays import Array
-from simulation.directions import random_rotation, uniform_cap, uniform_directions, von_mises_fisher
-from simulation.noise import NOISE_KINDS
+from simulation.directions import (
+    random_rotation,
+    smooth_path,
+    uniform_band,
+    uniform_cap,
+    uniform_directions,
+    von_mises_fisher,
+)
+from simulation.noise import NOISE_KINDS, correlated
+from simulation.outliers import OUTLIER_KINDS
 from simulation.scenario import Scenario
 
 CENTER_DEVIATION = 10.0
-# Outliers are uniform in the box along the ellipsoid's axes, enlarged by this factor.
-OUTLIER_BOX = 2.0
 
 
 @dataclass(frozen=True)
@@ -40,23 +46,46 @@ def simulate(scenario: Scenario, *, seed: int = 0, trial: int = 0) -> Sample:
     sigma = scenario.noise * 2 * float(truth.semi_axes[0])
     points = NOISE_KINDS[scenario.noise_kind](surface, sigma, rng)
 
-    scattered = rng.choice(scenario.n, round(scenario.outliers * scenario.n), replace=False)
-    in_box = rng.uniform(-OUTLIER_BOX, OUTLIER_BOX, (len(scattered), scenario.p))
-    points[scattered] = in_box @ truth.shape_matrix.T + truth.center
+    if scenario.noise_correlation:
+        points = surface + correlated(points - surface, scenario.noise_correlation)
+
+    spoilt = rng.choice(scenario.n, round(scenario.outliers * scenario.n), replace=False)
+    points[spoilt] = OUTLIER_KINDS[scenario.outlier_kind](points[spoilt], truth, rng)
     inliers = np.ones(scenario.n, dtype=bool)
-    inliers[scattered] = False
+    inliers[spoilt] = False
     return Sample(points, truth, sigma, surface, inliers)
 
 
 def _directions(scenario: Scenario, rng: np.random.Generator) -> Array:
+    repeats = min(round(scenario.dwell * scenario.n), scenario.n - 1)
+    moving = _moving_directions(scenario, scenario.n - repeats, rng)
+    if not repeats:
+        return moving
+    spot = rng.integers(len(moving))
+    return np.concatenate([moving[:spot], np.tile(moving[spot], (repeats, 1)), moving[spot:]])
+
+
+def _moving_directions(scenario: Scenario, total: int, rng: np.random.Generator) -> Array:
+    if scenario.path:
+        return smooth_path(total, scenario.p, scenario.path, rng)
     clumps = []
-    for index, mean in enumerate(uniform_directions(scenario.clumps, scenario.p, rng)):
-        count = len(range(index, scenario.n, scenario.clumps))
+    means = uniform_directions(scenario.clumps, scenario.p, rng)
+    for count, mean in zip(_clump_sizes(scenario, total), means, strict=True):
         if scenario.cap_angle < 360:
             clumps.append(uniform_cap(count, mean, scenario.cap_angle, rng))
-        else:
+        elif scenario.band_angle < 180:
+            clumps.append(uniform_band(count, mean, scenario.band_angle, rng))
+        elif count:
             clumps.append(von_mises_fisher(count, mean, scenario.tau, rng))
     return np.concatenate(clumps)
+
+
+def _clump_sizes(scenario: Scenario, total: int) -> list[int]:
+    """A geometric series, largest first. What rounding leaves goes to the first ones."""
+    shares = np.geomspace(scenario.clump_ratio, 1.0, scenario.clumps)
+    sizes = (total * shares / shares.sum()).astype(int)
+    sizes[: total - sizes.sum()] += 1
+    return sizes.tolist()
 
 
 def _generator(scenario: Scenario, seed: int, trial: int) -> np.random.Generator:

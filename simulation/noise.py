@@ -33,4 +33,13 @@ def pixel(points: Array, sigma: float, rng: np.random.Generator) -> Array:
     return np.round(points / pitch) * pitch if sigma > 0 else points.copy()
 
 
+def correlated(errors: Array, correlation: float) -> Array:
+    """Independent rows as a stationary autoregression of the same variance."""
+    from scipy.signal import lfilter
+
+    innovations = errors * np.sqrt(1 - correlation**2)
+    innovations[0] = errors[0]
+    return lfilter([1.0], [1.0, -correlation], innovations, axis=0)
+
+
 NOISE_KINDS = {kind.__name__: kind for kind in (gaussian, student, anisotropic, pixel)}

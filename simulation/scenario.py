@@ -9,6 +9,7 @@ from fitters.errors import suggestion
 from fitters.options import between
 from fitters.points import MAX_DIMENSION
 from simulation.noise import NOISE_KINDS
+from simulation.outliers import OUTLIER_KINDS
 
 PAPER_PARAMETERS = ("p", "n", "tau", "noise", "axis_ratio")
 
@@ -24,9 +25,15 @@ class Scenario:
     axis_ratio: float = 2.5
     # The rest depart from the paper's model.
     cap_angle: float = 360.0  # points are uniform on a cap of this full opening, in degrees
-    clumps: int = 1  # independent mean directions, which share the points evenly
+    clumps: int = 1  # independent mean directions, which share the points
     noise_kind: str = "gaussian"
-    outliers: float = 0.0  # share of the n points that are scattered instead
+    outliers: float = 0.0  # share of the n points that are outliers instead
+    band_angle: float = 180.0  # points are uniform on a band of this full width, in degrees
+    path: float = 0.0  # points follow a smooth path of about this many turns
+    dwell: float = 0.0  # share of the n points that stay at one spot
+    clump_ratio: float = 1.0  # the largest clump's share of the points over the smallest's
+    outlier_kind: str = "scattered"
+    noise_correlation: float = 0.0  # between successive points' noise
 
     def __post_init__(self) -> None:
         self._settle("p", int, 2, MAX_DIMENSION)
@@ -37,13 +44,21 @@ class Scenario:
         self._settle("cap_angle", float, 0.01, 360)
         self._settle("clumps", int, 1, self.n)
         self._settle("outliers", float, 0, 1)
+        self._settle("band_angle", float, 0.01, 180)
+        self._settle("path", float, 0, 1e6)
+        self._settle("dwell", float, 0, 1)
+        self._settle("clump_ratio", float, 1, 1e6)
+        self._settle("noise_correlation", float, 0, 1)
+        for name, kinds in (("noise_kind", NOISE_KINDS), ("outlier_kind", OUTLIER_KINDS)):
+            kind = getattr(self, name)
+            if not isinstance(kind, str) or kind not in kinds:
+                raise ValueError(f"Unknown {name} {kind!r}. {suggestion(kind, kinds)}")
         if self.tau > 0 and self.cap_angle < 360:
             raise ValueError("A cap is covered uniformly, so tau must be 0 when cap_angle is set.")
-        if not isinstance(self.noise_kind, str) or self.noise_kind not in NOISE_KINDS:
-            raise ValueError(
-                f"Unknown noise_kind {self.noise_kind!r}. "
-                f"{suggestion(self.noise_kind, NOISE_KINDS)}"
-            )
+        self._allow_one("tau", "cap_angle", "band_angle", "path")
+        self._allow_one("clumps", "path")
+        if self.noise_correlation and self.noise_kind == "pixel":
+            raise ValueError("Rounding to pixels has no noise_correlation. Leave it at 0.")
 
     def parameters(self) -> dict[str, Any]:
         """The paper's five parameters, and any other that is not at its default.
@@ -55,6 +70,11 @@ class Scenario:
             for field in fields(self)
             if field.name in PAPER_PARAMETERS or getattr(self, field.name) != field.default
         }
+
+    def _allow_one(self, *names: str) -> None:
+        given = [name for name in names if getattr(self, name) != getattr(Scenario, name)]
+        if len(given) > 1:
+            raise ValueError(f"{' and '.join(given)} each say where the points lie. Set only one.")
 
     def _settle(self, name: str, kind: type, lowest: float, highest: float = math.inf) -> None:
         """Check a number, and give it one type so that 3 and 3.0 are the same cell."""

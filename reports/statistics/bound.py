@@ -36,7 +36,8 @@ def centre_bounds(results: Results) -> pd.DataFrame:
 
 
 def applies(scenario: Scenario) -> bool:
-    return scenario.noise_kind == "gaussian" and scenario.noise > 0 and scenario.outliers == 0
+    plain_noise = scenario.noise_kind == "gaussian" and scenario.noise_correlation == 0
+    return plain_noise and scenario.noise > 0 and scenario.outliers == 0
 
 
 def offset_quantiles(scenario: Scenario, *, seed: int, trials: int) -> dict[str, float]:
