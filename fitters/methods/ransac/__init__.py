@@ -1,13 +1,14 @@
-"""Random sample consensus (Fischler and Bolles 1981), with two later improvements.
+"""Random sample consensus (Fischler and Bolles 1981), with its usual later improvements.
 
 Ellipsoids through minimal samples are ranked, and the best are refitted to their inliers until
 those settle (Chum, Matas and Kittler 2003). A benchmark does not tell a fitter the noise, so by
 default the threshold comes from a mixture fitted to the distances (Torr and Zisserman 2000).
+The winner's inliers get an orthogonal fit.
 """
 
 import math
 from contextlib import suppress
-from typing import NamedTuple
+from typing import NoReturn
 
 import numpy as np
 
@@ -17,104 +18,95 @@ from fitters.arrays import Array
 from fitters.ellipsoid import Ellipsoid
 from fitters.errors import FailureReason, FitError, PointsError
 from fitters.methods.geometric import fit_geometric
-from fitters.methods.ransac.consensus import Consensus, Judge
-from fitters.methods.ransac.samples import sample_distances
-from fitters.methods.sod import fit_sod
+from fitters.methods.ransac.consensus import Judge, MixtureJudge, ThresholdJudge
+from fitters.methods.ransac.neighbours import neighbour_distances, sampling_pools
+from fitters.methods.ransac.search import direct_fit, search
 from fitters.options import COUNT, POSITIVE, between, either, one_of
 from fitters.points import as_points, minimum_points
 from fitters.registry import builtin
 
-SCORED = 500  # the search runs on this many points, or on 8 for each parameter
-BATCH = 256
-BATCH_ENTRIES = 2e6  # of a batch's linear systems, which limits it in many dimensions
-REFITTED = 3  # of each batch
-MAX_ROUNDS = 8
-MISS_CHANCE = 0.01
-
-
-class Model(NamedTuple):
-    fit: Ellipsoid
-    consensus: Consensus
+SEARCHED = 400  # the search runs on this many points, or on 8 for each parameter
+# Over the squared number of parameters, the most samples: 4,000 in space. With more parameters a
+# sample costs more, and is less often of use.
+SAMPLE_BUDGET = 324_000
+# In typical distances. Past this a point is an outlier to any fit, and its powers must be finite.
+FAR = 1e12
+FINAL_ROUNDS = 3
 
 
 @builtin(
     "ransac",
     rules={
         "threshold": either(POSITIVE, one_of("auto")),
-        "max_samples": COUNT,
+        "max_samples": either(COUNT, one_of("auto")),
         "seed": between(0, whole=True),
     },
     implementation=lambda options: "Numba, NumPy",
 )
 def fit_ransac(
-    points: Array, *, threshold: float | str = "auto", max_samples: int = 3000, seed: int = 0
+    points: Array,
+    *,
+    threshold: float | str = "auto",
+    max_samples: int | str = "auto",
+    seed: int = 0,
 ) -> Ellipsoid:
     """RANSAC: the ellipsoid through a minimal sample that most points agree with, refitted."""
     if not np.isfinite(points).all():
         principal_frame(points)  # raises, naming the rows
-    parameters = minimum_points(points.shape[1])
+    n, p = points.shape
+    parameters = minimum_points(p)
+    if max_samples == "auto":
+        max_samples = math.ceil(SAMPLE_BUDGET / parameters**2)
     rng = np.random.default_rng(int(seed))
-    scored = points[rng.permutation(len(points))[: max(SCORED, 8 * parameters)]]
-    judge = Judge.of(scored, None if threshold == "auto" else float(threshold))
-    best, samples = _search(scored, judge, int(max_samples), rng)
-    if best is not None and len(points) > len(scored):
-        inliers = np.abs(best.fit.signed_distance(points)) <= best.consensus.threshold
-        best = _optimised(points, inliers, judge)
+    searched = points[rng.permutation(n)[: max(SEARCHED, 8 * parameters)]]
+    origin, unit = _origin_and_unit(searched)
+    searched = np.clip(searched - origin, -FAR * unit, FAR * unit) / unit
+    spacings = neighbour_distances(searched)
+    judge: Judge = MixtureJudge(spacings, parameters)
+    if threshold != "auto":
+        judge = ThresholdJudge(float(threshold) / unit, len(searched))
+
+    best, samples = search(searched, sampling_pools(spacings, p), judge, int(max_samples), rng)
     if best is None:
-        monomial_scatter(points)  # raises if the points as a whole are unusable
-        raise FitError(
-            FailureReason.NOT_ELLIPSOID,
-            f"None of {samples} samples gave an ellipsoid that enough points agree with. "
-            "Raise max_samples or threshold.",
-        )
-    limit = best.consensus.threshold
-    diagnostics = {
-        "iterations": samples,
-        "rejected": np.flatnonzero(np.abs(best.fit.signed_distance(points)) > limit),
-        "threshold": limit,
-    }
-    return Ellipsoid(best.fit.center, best.fit.shape_matrix, diagnostics)
+        _fail(points, samples)
+    limit = unit * best.consensus.threshold
+    winner = Ellipsoid(origin + unit * best.fit.center, unit * best.fit.shape_matrix)
+    try:
+        fit, inliers = _polished(points, winner, limit)
+    except (FitError, PointsError):
+        _fail(points, samples)
+    diagnostics = {"iterations": samples, "rejected": np.flatnonzero(~inliers), "threshold": limit}
+    return Ellipsoid(fit.center, fit.shape_matrix, diagnostics)
 
 
-def _search(
-    points: Array, judge: Judge, max_samples: int, rng: np.random.Generator
-) -> tuple[Model | None, int]:
-    """The best model, and the number of samples drawn."""
-    # In many dimensions no minimal sample is accurate, so the fit to all points competes too.
-    best, samples = _optimised(points, np.ones(len(points), dtype=bool), judge), 0
-    if not judge.width > 0:
-        return best, samples
-    batch = min(BATCH, math.ceil(BATCH_ENTRIES / judge.parameters**2))
-    for _ in range(math.ceil(max_samples / BATCH)):
-        count = min(batch, max_samples - samples)
-        distances = judge.width * sample_distances((points - points[0]) / judge.width, count, rng)
-        samples += count
-        for inliers in judge.shortlist(distances, REFITTED):
-            model = _optimised(points, inliers, judge)
-            if model and (best is None or model.consensus.beats(best.consensus)):
-                best = model
-        clean_sample = best.consensus.inliers.mean() ** judge.parameters if best else 0.0
-        if (1.0 - clean_sample) ** samples < MISS_CHANCE:
+def _fail(points: Array, samples: int) -> NoReturn:
+    monomial_scatter(points)  # raises if the points as a whole are unusable
+    raise FitError(
+        FailureReason.NOT_ELLIPSOID,
+        f"None of {samples} samples gave an ellipsoid that enough points agree with. "
+        "Raise max_samples or threshold.",
+    )
+
+
+def _origin_and_unit(shuffled: Array) -> tuple[Array, float]:
+    """A point among the others, and half their typical distance. Outliers move neither."""
+    gaps = np.hypot.reduce(np.diff(shuffled, axis=0), axis=1)
+    unit = 0.5 * float(np.median(gaps[gaps > 0])) if gaps.any() else 1.0
+    return shuffled[gaps.argmin()], unit
+
+
+def _polished(points: Array, fit: Ellipsoid, threshold: float) -> tuple[Ellipsoid, np.ndarray]:
+    """The orthogonal fit to those of all the points that are inliers, and which they are."""
+    inliers = np.abs(fit.signed_distance(points)) <= threshold
+    for _ in range(FINAL_ROUNDS):
+        fit = _orthogonal_fit(as_points(points[inliers]))
+        fitted, inliers = inliers, np.abs(fit.signed_distance(points)) <= threshold
+        if np.array_equal(fitted, inliers):
             break
-    return best, samples
+    return fit, inliers
 
 
-def _optimised(points: Array, inliers: np.ndarray, judge: Judge) -> Model | None:
-    """Refit to the inliers until they stay the same. None if they determine no ellipsoid."""
-    model = None
-    for _ in range(MAX_ROUNDS):
-        try:
-            fit = _refit(as_points(points[inliers]))
-        except (FitError, PointsError):
-            break
-        model = Model(fit, judge.consensus(np.abs(fit.signed_distance(points)), inliers))
-        if np.array_equal(model.consensus.inliers, inliers):
-            break
-        inliers = model.consensus.inliers
-    return model
-
-
-def _refit(points: Array) -> Ellipsoid:
+def _orthogonal_fit(points: Array) -> Ellipsoid:
     with suppress(FitError):
         return fit_geometric(points, max_iterations=30)
-    return fit_sod(points)
+    return direct_fit(points)

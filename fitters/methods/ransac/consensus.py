@@ -1,4 +1,4 @@
-"""Which points agree with an ellipsoid, and how well."""
+"""Which points agree with an ellipsoid, and how well: by a given threshold, or without one."""
 
 import math
 from typing import NamedTuple, Self
@@ -6,68 +6,79 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from fitters.arrays import Array
-from fitters.points import minimum_points
+from fitters.methods.ransac.samples import Ladder
 
-# Without a threshold, samples are ranked by the distance that holds this share of the points.
-LEAST_SHARE = 0.3
-# A few points can lie exactly on a wrong ellipsoid, so no noise counts as less than this
-# share of the points' width.
+# Lengths are in units of half the typical distance between two points.
+TRIAL_NOISES = 0.4 ** np.arange(1, 6)
+# A few points can lie exactly on a wrong ellipsoid, so no noise counts as less than this.
 LEAST_NOISE = 1e-4
-MIXTURE_STEPS = 6
+# In distances between neighbours. With more, one thick shell takes in a cluster; with less, the
+# tails of the noise count as outliers.
+OUTLIER_REACH = 0.9
+LEAST_DEVIATIONS = 2.5  # of the noise, in the threshold
+MIXTURE_STEPS = 5
 
 
 class Consensus(NamedTuple):
     score: float
     inliers: np.ndarray
     threshold: float
+    share: float  # of the points that support the fit
 
     def beats(self, other: Self) -> bool:
         """By more than rounding, which must never pick the winner."""
         return self.score > other.score + 1e-6
 
 
-class Judge(NamedTuple):
-    parameters: int
-    width: float  # over which outliers' distances spread
-    threshold: float | None
+class ThresholdJudge(NamedTuple):
+    """A point earns 1 on the surface, falling to 0 at the threshold (Torr and Zisserman's MSAC)."""
 
-    @classmethod
-    def of(cls, shuffled: Array, threshold: float | None) -> Self:
-        gaps = np.hypot.reduce(np.diff(shuffled, axis=0), axis=1)
-        width = float(np.median(gaps[gaps > 0])) if gaps.any() else 0.0
-        return cls(minimum_points(shuffled.shape[1]), width, threshold)
+    threshold: float
+    points: int  # how many
 
-    def shortlist(self, distances: Array, count: int) -> np.ndarray:
-        """The inliers of the most promising rows."""
-        if self.threshold is not None:
-            costs = np.square(np.minimum(distances / self.threshold, 1.0)).sum(axis=1)
-            return distances[np.argsort(costs)[:count]] <= self.threshold
-        rank = self.parameters - 1 + math.ceil(LEAST_SHARE * (distances.shape[1] - self.parameters))
-        reach = np.partition(distances, rank, axis=1)[:, rank]
-        best = np.argsort(reach)[:count]
-        return distances[best] <= 3.0 * reach[best, None]
+    def ladder(self) -> Ladder:
+        return Ladder(np.array([self.threshold]), np.ones((self.points, 1)))
 
     def consensus(self, distances: Array, fitted: np.ndarray) -> Consensus:
-        """Of a fit to the points marked in ``fitted``."""
-        if self.threshold is None:
-            return self._mixture(np.minimum(distances / self.width, 1e8), fitted.astype(float))
-        cost = np.square(np.minimum(distances / self.threshold, 1.0)).sum()
-        return Consensus(-cost, distances <= self.threshold, self.threshold)
+        cost = np.square(np.minimum(distances, self.threshold) / self.threshold).sum()
+        inliers = distances <= self.threshold
+        return Consensus(-cost, inliers, self.threshold, inliers.mean())
 
-    def _mixture(self, distances: Array, weights: Array) -> Consensus:
-        """EM for half-normal inliers among uniform outliers, with distances in widths."""
-        squares = np.square(distances)
+
+class MixtureJudge(NamedTuple):
+    """The likelihood of half-normal distances among uniform ones (their MLESAC).
+
+    An outlier's distance is taken to spread as far as its neighbours do. A point in a cluster or
+    a dwell then earns little, as any surface that crosses the spot passes near them all.
+    """
+
+    spacings: Array
+    parameters: int
+
+    def ladder(self) -> Ladder:
+        reaches = np.maximum(self.spacings, LEAST_NOISE)[:, None]
+        return Ladder(math.sqrt(2.0) * TRIAL_NOISES, np.log(reaches / TRIAL_NOISES))
+
+    def consensus(self, distances: Array, fitted: np.ndarray) -> Consensus:
+        """By EM, from the points that were ``fitted``."""
+        squares, weights = np.square(distances), fitted.astype(float)
+        reaches = OUTLIER_REACH * np.maximum(self.spacings, LEAST_NOISE)
         for _ in range(MIXTURE_STEPS):
             count = weights.sum()
             spare = max(count - self.parameters, 0.5)
             variance = max(float(weights @ squares) / spare, LEAST_NOISE**2)
             share = (count + 1.0) / (len(squares) + 2.0)
-            gain = -0.5 * math.log(0.5 * math.pi * variance)
-            log_odds = gain + math.log(share / (1.0 - share))
-            odds = np.exp(log_odds - 0.5 * squares / variance)
+            peak = 1.0 / math.sqrt(0.5 * math.pi * variance)
+            prior_odds = share / (1.0 - share)
+            odds = prior_odds * peak * reaches * np.exp(-0.5 * squares / variance)
             weights = odds / (1.0 + odds)
         score = np.log1p(odds).sum() + len(squares) * math.log(1.0 - share)
+        reach = max(float(weights @ reaches) / max(weights.sum(), 1.0), LEAST_NOISE)
         # Any fit passes through as many points as it has parameters, so those earn nothing.
-        score -= self.parameters * max(gain, 0.0)
-        limit = math.sqrt(2.0 * variance * max(log_odds, 0.5))  # where the odds are even
-        return Consensus(score, distances <= limit, self.width * limit)
+        score -= self.parameters * max(math.log(peak * reach), 0.0)
+        even_odds = 2.0 * math.log(prior_odds * peak * reach)  # at this many deviations, squared
+        threshold = math.sqrt(variance * max(even_odds, LEAST_DEVIATIONS**2))
+        return Consensus(score, distances <= threshold, threshold, share)
+
+
+Judge = ThresholdJudge | MixtureJudge

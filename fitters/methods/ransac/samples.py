@@ -1,33 +1,92 @@
-"""The quadrics through many minimal samples at once."""
+"""The ellipsoids through minimal samples, and the best of them."""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from fitters.algebraic.derivatives import trace_vector
-from fitters.algebraic.scatter import monomial_factors, monomials, with_ones
+from fitters.algebraic.quadric import quadric_center
+from fitters.algebraic.scatter import pack, unpack
 from fitters.arrays import Array
-from fitters.points import minimum_points
-
-# Coordinates are near 1. Past this a point is an outlier to any fit, and its square must fit.
-FAR = 1e8
+from fitters.numerics.compiled import kernel
+from fitters.numerics.linalg import add_row, cholesky, cholesky_solve, copy_into, identity
 
 
-def sample_distances(points: Array, count: int, rng: np.random.Generator) -> Array:
-    """A row of the points' first-order distances for each sample that lies on an ellipsoid."""
+class Ladder(NamedTuple):
+    """Trial noise levels. At level j, point i earns max(0, ceilings[i, j] - (d/scales[j])²)."""
+
+    scales: Array
+    ceilings: Array
+
+
+class Candidate(NamedTuple):
+    score: float  # at its best level; 0 if no sample lay on an ellipsoid
+    level: int
+    squares: Array  # of the points' first-order distances
+
+
+@kernel
+def best_sample(
+    points: Array, rows: Array, pool: np.ndarray, draws: Array, ladder: Ladder
+) -> Candidate:
+    """One sample from ``pool`` for each row of uniform ``draws``. ``rows`` are the monomials."""
+    p = points.shape[1]
+    best, pool = Candidate(0.0, 0, np.zeros(len(points))), pool.copy()
+    for sample in range(len(draws)):
+        for k in range(draws.shape[1]):  # the first steps of a shuffle
+            other = k + int(draws[sample, k] * (len(pool) - k))
+            pool[k], pool[other] = pool[other], pool[k]
+        coefficients = _quadric_through(rows, pool, p)
+        if quadric_center(coefficients, p)[0]:
+            candidate = _scored(_squared_distances(points, coefficients), ladder)
+            if candidate.score > best.score:
+                best = candidate
+    return best
+
+
+@kernel
+def _quadric_through(rows: Array, pool: np.ndarray, p: int) -> Array:
+    """Through the pool's first points, or zero if they do not determine one.
+
+    With uᵀθ = tr Q = 1, which every ellipsoid can meet, θ solves (Σ mmᵀ + uuᵀ)θ = u.
+    """
+    size = rows.shape[1]
+    coefficients, system = np.zeros(size), np.zeros((size, size))
+    copy_into(coefficients, pack(identity(p)))
+    for i in range(size):
+        for j in range(size):
+            system[i, j] = coefficients[i] * coefficients[j]
+        for k in range(size - 1):
+            add_row(system, i, rows[pool[k], i], rows, pool[k])
+    if not cholesky(system):
+        return np.zeros(size)
+    cholesky_solve(system, coefficients)
+    return coefficients
+
+
+@kernel
+def _squared_distances(points: Array, coefficients: Array) -> Array:
+    """f²/‖∇f‖²."""
     n, p = points.shape
-    size, points = minimum_points(p), np.clip(points, -FAR, FAR)
-    rows = monomials(points)
-    chosen = np.argpartition(rng.random((count, n)), size - 1, axis=1)[:, :size]
-    # Each system's last equation is tr Q = 1, which every ellipsoid can meet.
-    systems = np.concatenate([rows[chosen], np.tile(trace_vector(p), (count, 1, 1))], axis=1)
-    systems = systems[np.linalg.slogdet(systems).sign != 0]
-    coefficients = np.linalg.solve(systems, np.eye(size + 1)[-1])
-    coefficients = coefficients[np.abs(coefficients).max(axis=1, initial=0) < FAR]
-    # The symmetric A for which the quadric is (x, 1)ᵀA(x, 1). Its leading block is Q.
-    first, second, weights = monomial_factors(p)
-    forms = np.zeros((len(coefficients), p + 1, p + 1))
-    forms[:, first, second] = 0.5 * coefficients * weights
-    forms += forms.transpose(0, 2, 1)
-    definite = np.linalg.eigvalsh(forms[:, :p, :p])[:, 0] > 0
-    half_gradients = forms[definite, :p] @ with_ones(points).T
-    steepness = 2.0 * np.sqrt(np.square(half_gradients).sum(axis=1) + 1e-100)
-    return np.abs(coefficients[definite] @ rows.T) / steepness
+    quadratic, squares = unpack(coefficients, p), np.empty(n)
+    for point in range(n):
+        value, steepness = coefficients[-1], 1e-100
+        for i in range(p):
+            linear, half = coefficients[len(coefficients) - 1 - p + i], 0.0
+            for j in range(p):
+                half += quadratic[i, j] * points[point, j]
+            value += (half + linear) * points[point, i]
+            steepness += (2.0 * half + linear) ** 2
+        squares[point] = value * value / steepness
+    return squares
+
+
+@kernel
+def _scored(squares: Array, ladder: Ladder) -> Candidate:
+    best = Candidate(0.0, 0, squares)
+    for level in range(len(ladder.scales)):
+        score, precision = 0.0, 1.0 / ladder.scales[level] ** 2
+        for i in range(len(squares)):
+            score += max(0.0, ladder.ceilings[i, level] - precision * squares[i])
+        if score > best.score:
+            best = Candidate(score, level, squares)
+    return best
