@@ -43,7 +43,6 @@ def covariance_products(points: Array, vectors: Array) -> Array:
     padded = with_ones(points)
     by_first, by_second = padded[:, second] * weights, padded[:, first] * weights
     coordinate = np.diag(np.append(np.ones(p), 0.0))  # the constant factor does not vary
-    gradients = (vectors * by_first) @ coordinate[first] + (vectors * by_second) @ coordinate[
-        second
-    ]
+    gradients = (vectors * by_first) @ coordinate[first]
+    gradients += (vectors * by_second) @ coordinate[second]
     return gradients[:, first] * by_first + gradients[:, second] * by_second

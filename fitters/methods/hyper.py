@@ -8,6 +8,10 @@ sym(A) = A + Aᵀ,
 
 That N cancels the bias up to second order in the noise. HyperLS has W = 1. Hyper-renormalisation
 repeats it with W = 1/θᵀVθ, which also brings the variance down to the KCR bound.
+
+θᵀVθ is the squared gradient, which vanishes at the centre. On a thin or noisy ellipsoid some points
+lie near there, take all the weight, and keep the published iteration from settling. So gradients
+have a floor at the level of their own noise, which at low noise no point reaches.
 """
 
 import numpy as np
@@ -27,17 +31,19 @@ from fitters.options import COUNT
 from fitters.registry import builtin
 
 TOLERANCE = 1e-7  # on the unit vector θ
-# Plain repetition can circle the solution. Later steps go half way, which has the same solution.
-FULL_STEPS = 10
-# Of the mean: the least squared gradient, so that a point at the centre cannot take all weight.
-FLATTEST = 1e-6
+EXACT = 1e-15  # the mean squared residual of points that lie on a quadric
+STEP_LIMITS = (0.05, 5.0)  # as shares of the plain iteration's step
+# Noise of variance s moves a gradient by 2√(s·tr Q²). No gradient counts as less than twice that.
+NOISE_FLOOR = 16.0
+FLATTEST = 1e-6  # of the mean squared gradient: the floor where there is no noise
 
 
 @builtin("hyperls", implementation=lambda options: "NumPy")
 def fit_hyperls(points: Array) -> Ellipsoid:
     """HyperLS: Taubin's fit with its second-order bias removed."""
     frame = monomial_scatter(points).frame
-    coefficients = _solve(frame.coordinates(points), np.ones(len(points)))
+    coordinates = frame.coordinates(points)
+    coefficients = _solve(coordinates, monomials(coordinates), np.ones(len(points)))
     return quadric_ellipsoid(coefficients, frame, {"iterations": 1})
 
 
@@ -50,16 +56,20 @@ def fit_hyper_renormalisation(points: Array, *, max_iterations: int = 100) -> El
     """Hyper-renormalisation: HyperLS, reweighted until it is efficient at low noise."""
     frame = monomial_scatter(points).frame
     coordinates = frame.coordinates(points)
-    coefficients = _solve(coordinates, np.ones(len(points)))
+    rows = monomials(coordinates)
+    coefficients = _solve(coordinates, rows, np.ones(len(points)))
+    if np.square(rows @ coefficients).mean() < EXACT:  # weights would only stir the rounding
+        return quadric_ellipsoid(coefficients, frame, {"iterations": 0})
+    share, last_step = 1.0, None
     for iteration in range(1, int(max_iterations) + 1):
-        steepness = np.square(quadric_gradients(coefficients, coordinates)).sum(axis=1)
-        following = _solve(coordinates, 1.0 / np.maximum(steepness / steepness.mean(), FLATTEST))
-        following *= np.copysign(1.0, following @ coefficients)
-        if np.linalg.norm(following - coefficients) < TOLERANCE:
+        following = _solve(coordinates, rows, _weights(coordinates, rows, coefficients))
+        step = np.copysign(1.0, following @ coefficients) * following - coefficients
+        if np.linalg.norm(step) < TOLERANCE:
             return quadric_ellipsoid(following, frame, {"iterations": iteration})
-        if iteration > FULL_STEPS:
-            following += coefficients
-        coefficients = following / np.linalg.norm(following)
+        if last_step is not None:
+            share = _relaxed(share, last_step, step)
+        coefficients, last_step = coefficients + share * step, step
+        coefficients /= np.linalg.norm(coefficients)
     raise FitError(
         FailureReason.NOT_CONVERGED,
         f"The weights had not settled after {max_iterations} iterations, as happens in strong "
@@ -67,10 +77,25 @@ def fit_hyper_renormalisation(points: Array, *, max_iterations: int = 100) -> El
     )
 
 
-def _solve(points: Array, weights: Array) -> Array:
-    """The unit vector θ."""
-    rows, padded = monomials(points), with_ones(points)
-    weighted = rows * weights[:, None]
+def _weights(points: Array, rows: Array, coefficients: Array) -> Array:
+    """1/θᵀVθ, with the floor."""
+    steepness = np.square(quadric_gradients(coefficients, points)).sum(axis=1)
+    variance = float(np.square(rows @ coefficients).sum() / steepness.sum())
+    quadratic = coefficients[: -1 - points.shape[1]]
+    floor = NOISE_FLOOR * variance * (quadratic @ quadratic) + FLATTEST * steepness.mean()
+    return 1.0 / np.maximum(steepness, floor)
+
+
+def _relaxed(share: float, last_step: Array, step: Array) -> float:
+    """Aitken's share of the next step. Whole steps can circle the solution, or creep up on it."""
+    change = step - last_step
+    secant = -share * (last_step @ change) / max(float(change @ change), 1e-300)
+    return float(np.clip(secant, *STEP_LIMITS))
+
+
+def _solve(points: Array, rows: Array, weights: Array) -> Array:
+    """The unit vector θ. ``rows`` are the points' monomials."""
+    padded, weighted = with_ones(points), rows * weights[:, None]
     values, vectors = np.linalg.eigh(weighted.T @ rows)
     if values[0] <= 1e-15 * values[-1]:  # the points lie on a quadric
         return vectors[:, 0].copy()
