@@ -1,8 +1,8 @@
 """Sampson's distance over ellipsoids alone (Szpak, Chojnacki and van den Hengel 2015).
 
-It minimises Σ f(x)²/‖∇f(x)‖² for the quadric f. The authors parametrise the ellipses; here the
-search refuses any step that leaves the ellipsoids, which works in every dimension. Where the sum
-keeps falling toward a paraboloid, the search stops at a very long ellipsoid, as theirs does.
+It minimises Σ f(x)²/‖∇f(x)‖² for the quadric f. The search is that of the geometric fit, and
+``boundary`` takes over if it meets the edge of the ellipsoids. Where the sum keeps falling toward
+a paraboloid, the result is a very long ellipsoid beside the best one.
 """
 
 from fitters.algebraic.scatter import monomial_scatter
@@ -10,6 +10,7 @@ from fitters.arrays import Array
 from fitters.ellipsoid import Ellipsoid
 from fitters.errors import FailureReason, FitError
 from fitters.methods.geometric.solver import CONVERGED, UNBOUNDED, descents, lowest_minimum
+from fitters.methods.sampson.boundary import slide
 from fitters.options import COUNT
 from fitters.registry import builtin
 
@@ -18,10 +19,16 @@ from fitters.registry import builtin
 def fit_sampson(points: Array, *, max_iterations: int = 200) -> Ellipsoid:
     """Sampson's first-order distance, minimised over ellipsoids: always gives one."""
     frame, scatter, _ = monomial_scatter(points)
-    found = descents(frame.coordinates(points), scatter, int(max_iterations), first_order=True)
+    coordinates = frame.coordinates(points)
+    found = descents(coordinates, scatter, int(max_iterations), first_order=True)
     if not found:
         raise FitError(FailureReason.DEGENERATE, "No direct fit gives an ellipsoid to start from.")
-    best = lowest_minimum(found) or min(found, key=lambda descent: descent.loss)
+    best = lowest_minimum(found)
+    if best is None:
+        best = min(found, key=lambda descent: descent.loss)
+    if best.ending == UNBOUNDED:
+        best = slide(coordinates, best, int(max_iterations))
+        found.append(best)
     diagnostics = {
         "iterations": sum(descent.steps for descent in found),
         "converged": best.ending == CONVERGED,
