@@ -49,7 +49,9 @@ def adjusted_fit(scatter: Array, p: int) -> Adjusted:
     quadratic = n * (np.outer(traces, traces) + np.diag(2.0 * is_quadratic))
     # The noise cannot exceed the points' variance along their thinnest axis.
     low, high, variance = 0.0, scatter[-2, -2] / n, 0.0
-    for steps in range(1, MAX_STEPS + 1):  # noqa: B007
+    steps = 0
+    while steps < MAX_STEPS:
+        steps += 1
         values, vectors = np.linalg.eigh(scatter - variance * linear + variance**2 * quadratic)
         least, coefficients = values[0], vectors[:, 0].copy()
         if abs(least) <= 1e-15 * values[-1] or high - low <= 1e-14 * high:

@@ -21,6 +21,7 @@ CASES = [
     for name in registered()
     for p in (2, 3)
     if lookup(name).function.__module__.startswith("fitters.") and lookup(name).supports(p)
+    if name != "centroid"  # it has no skill, on purpose
     if (name, p) != ("ctef_authors", 3)  # it would take longer than all the others together
 ]
 TOLERANCE = 1e-4  # of the longest semi-axis: room for single precision and a weak prior

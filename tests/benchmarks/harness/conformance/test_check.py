@@ -11,6 +11,7 @@ from benchmarks.cli import main
 
 DOCS = Path(__file__).resolve().parents[4] / "docs"
 OURS = ["ctef", "sod", "fc", "book", "taubin", "hes", "cadmm", "eg", "geometric", "robust"]
+OURS += ["als", "hyperls", "hyper_renormalisation", "sampson", "ransac"]
 SOUND = """
 import fitters
 
