@@ -117,6 +117,17 @@ def test_a_trial_depends_on_seed_cell_and_number_alone():
         ({"n": "many"}, "whole number"),
         ({"noise_kind": "gausian"}, "Did you mean 'gaussian'"),
         ({"cap_angle": 90, "tau": 1}, "tau must be 0"),
+        ({"band_angle": 181}, "band_angle must be a number from 0.01 to 180"),
+        ({"path": -1}, "path must be a number from 0"),
+        ({"dwell": 1.5}, "dwell must be a number from 0 to 1"),
+        ({"clump_ratio": 0.5}, "clump_ratio must be a number from 1"),
+        ({"noise_correlation": -0.1}, "noise_correlation must be a number from 0 to 1"),
+        ({"outlier_kind": "spike"}, "Unknown outlier_kind 'spike'. Did you mean 'spikes'"),
+        ({"outlier_kind": ["spikes"]}, "Unknown outlier_kind"),
+        ({"band_angle": 40, "tau": 1}, "tau and band_angle each say where"),
+        ({"band_angle": 40, "cap_angle": 90}, "cap_angle and band_angle each say where"),
+        ({"path": 2, "clumps": 2}, "clumps and path each say where"),
+        ({"noise_kind": "pixel", "noise_correlation": 0.5}, "pixels has no noise_correlation"),
     ],
 )
 def test_impossible_values_are_refused(values, cause):
