@@ -25,6 +25,9 @@ FEWEST_TRIALS, _MOST_TRIALS = 20, 200
 _MAX_ROWS = 25_000
 _USELESS_ERROR = 0.5  # of the radius
 _ROW_BUDGET = 100_000  # simulated 3-D points for each fitter, unless that is too few trials
+# Compared only when named. The first has no skill, and the second would take half as long as all
+# the others together, for outliers that `robust` deals with.
+_ON_REQUEST = ("centroid", "ransac")
 
 
 class Advice(StrEnum):
@@ -48,11 +51,12 @@ class Comparison:
 
 
 def usual_entrants(p: int) -> list[Entrant]:
-    """Every fitter for p dimensions that needs no option and is not another package's."""
+    """The fitters for p dimensions that need no option and are not another package's."""
     return [
         Entrant.named(fitter.name)
         for fitter in map(registry.lookup, registry.available())
         if fitter.supports(p) and not fitter.required and fitter.requires is None
+        if fitter.name not in _ON_REQUEST
     ]
 
 

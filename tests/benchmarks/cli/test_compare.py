@@ -37,6 +37,12 @@ def test_adapters_to_other_packages_are_left_out():
     assert not [name for name in names if name.startswith(("opencv", "skimage", "ctef_authors"))]
 
 
+def test_rivals_are_compared_but_not_the_baseline_or_ransac():
+    names = {entrant.name for entrant in usual_entrants(3)}
+    assert {"als", "hyperls", "hyper_renormalisation", "sampson"} <= names
+    assert not names & {"centroid", "ransac"}
+
+
 def test_text_and_plot(command, saved, tmp_path):
     arguments = "compare", saved(LONG.points), "--methods", "hes,sod", "--trials", 20
     text = command(*arguments, "--plot", tmp_path / "all.png").text
