@@ -1,7 +1,7 @@
 """The benchmark harness, and the tool for users' own points.
 
-`cli` > `paper` | `tools` > `harness` > `userdata` > `plugins` > `errors`. The modules `analysis`,
-`eg_figures` and `advice` are public names for what lives elsewhere.
+`cli` > `paper` | `suite` | `tools` > `harness` > `userdata` > `plugins` > `errors`. The modules
+`analysis`, `eg_figures` and `advice` are public names for what lives elsewhere.
 
 >>> folder = benchmarks.run_experiment(["+experiment=tau3", "trials=100"])
 >>> benchmarks.replay(folder, trial=17, tau=5).fits["sod"]
@@ -13,10 +13,12 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from benchmarks.harness.engine.replay import replay
     from benchmarks.harness.engine.run import run_experiment
+    from reports.folder.fits import load_results
 
-__all__ = ["replay", "run_experiment"]
+__all__ = ["load_results", "replay", "run_experiment"]
 
 _HOMES = {
+    "load_results": "reports.folder.fits",
     "replay": "benchmarks.harness.engine.replay",
     "run_experiment": "benchmarks.harness.engine.run",
 }

@@ -14,6 +14,7 @@ fitters: [ctef, sod, fc, book, taubin, hes, cadmm]
 options: {}
 plugins: []
 cases: {}
+data_dir: null # holds the files of source=real; null to download them
 
 n_jobs: -1
 timeout: 30 # seconds a fit; null for no limit

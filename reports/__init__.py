@@ -1,4 +1,5 @@
 """A results folder in; statistics, figures, tables and one HTML page out. Fits nothing.
 
-`build` draws one folder, and `paper` a folder of them. It may use `simulation` and `fitters`.
+`build` draws one folder, and `paper` and `suite` a folder of them. It may use
+`simulation` and `fitters`.
 """

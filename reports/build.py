@@ -4,7 +4,7 @@ import importlib
 import importlib.util
 from pathlib import Path
 
-from reports.chapters.boxplots import boxplot_figures
+from reports.chapters.boxplots import boxplot_figures, size_sections
 from reports.chapters.failures import failure_sections
 from reports.chapters.leaderboard import leaderboard_section, pair_sections
 from reports.chapters.provenance import describe_run, provenance_sections
@@ -43,6 +43,7 @@ def _sweep_sections(results: Results) -> list[Section]:
     return [
         leaderboard_section(results),
         _errors_section(results),
+        *size_sections(results),
         statistics_section(results),
         *pair_sections(results),
         *worst_sections(results),

@@ -6,5 +6,6 @@
 
 from simulation.model import Sample, simulate
 from simulation.scenario import Scenario
+from simulation.sources import register_source
 
-__all__ = ["Sample", "Scenario", "simulate"]
+__all__ = ["Sample", "Scenario", "register_source", "simulate"]

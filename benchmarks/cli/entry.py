@@ -15,10 +15,11 @@ from reports.formatting.columns import aligned
 # Name: (arguments, summary). Each is the module benchmarks.cli.<name>.
 COMMANDS = {
     "run": ("+experiment=NAME [KEY=VALUE ...]", "run an experiment and draw its report"),
+    "suite": ("['plugins=[FILE]' trials=N]", "score fitters on the standard suite"),
     "paper": ("[trials=N out=DIR]", "every figure and table of the paper"),
     "report": ("DIR", "redraw from the stored rows"),
     "verify": ("DIR", "rerun a sample of trials and compare"),
-    "list": ("", "the experiments and fitters"),
+    "list": ("", "the experiments, fitters and sources"),
     "check": ("FILE_OR_NAME", "test a fitter's conformance"),
     "fit": ("FILE", "fit an ellipsoid to your points"),
     "compare": ("FILE", "which fitter suits your points"),

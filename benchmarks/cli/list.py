@@ -1,21 +1,25 @@
-"""``list``: the experiments and the fitters."""
+"""``list``: the experiments, the fitters and the sources of points."""
 
 import argparse
 import inspect
+import textwrap
 from pathlib import Path
 
 import yaml
 
 from benchmarks.harness.config.files import MAX_FILE_BYTES, builtin_experiments, user_experiments
-from benchmarks.plugins.catalog import open_catalog
+from benchmarks.harness.sources.lookup import find_source
+from benchmarks.harness.sources.measured import measured_sets
+from benchmarks.plugins.catalog import Catalog, open_catalog
 from fitters.fitter import Fitter
 from reports.formatting.columns import aligned
 from simulation import Scenario
+from simulation.sources import REAL, SIMULATED
 
 
 def main(arguments: list[str]) -> int:
     parser = argparse.ArgumentParser(
-        prog="ellipsoid-bench list", description="Show the experiments and the fitters."
+        prog="ellipsoid-bench list", description="Show the experiments, fitters and sources."
     )
     parser.add_argument("plugins", nargs="*", type=Path, metavar="FILE", help="plugin files to add")
     catalog = open_catalog(parser.parse_args(arguments).plugins)
@@ -34,7 +38,19 @@ def main(arguments: list[str]) -> int:
     print(*aligned([("", name, title) for name, title in experiments.items()]), sep="\n")
     print("\nFitters, for `run 'fitters=[NAME,...]'` and `fit --method NAME`")
     print(*aligned(fitters), sep="\n")
+    print("\nSources of points, for `run source=NAME`")
+    print(*aligned(_sources(catalog)), sep="\n")
     return 0
+
+
+def _sources(catalog: Catalog) -> list[tuple[str, str, str]]:
+    rows = []
+    for name in (SIMULATED, REAL, *catalog.sources):
+        keys = f"keys: {', '.join(find_source(name, catalog, None).defaults)}"
+        datasets = f"; datasets: {', '.join(measured_sets())}" if name == REAL else ""
+        first, *others = textwrap.wrap(keys + datasets, 80)
+        rows += [("", name, first), *(("", "", line) for line in others)]
+    return rows
 
 
 def _title(path: Path) -> str | None:
@@ -43,7 +59,7 @@ def _title(path: Path) -> str | None:
         values = yaml.safe_load(path.read_bytes()) if path.stat().st_size < MAX_FILE_BYTES else None
     except (OSError, yaml.YAMLError):
         return None
-    marks = {"trials", "fitters", "cases", "study", "title", *Scenario().parameters()}
+    marks = {"trials", "fitters", "cases", "source", "study", "title", *Scenario().parameters()}
     if not isinstance(values, dict) or marks.isdisjoint(values):
         return None
     return str(values.get("title") or "")

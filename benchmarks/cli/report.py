@@ -17,10 +17,11 @@ def main(arguments: list[str]) -> int:
     from reports.chapters.terminal import print_summary
     from reports.folder.results import open_finished
     from reports.paper import build_paper_report
+    from reports.suite import build_suite_report
 
-    is_paper = open_finished(folder).manifest["kind"] == "paper"
-    draw = build_paper_report if is_paper else build_report
+    kind = open_finished(folder).manifest["kind"]
+    of_many_runs = {"paper": build_paper_report, "suite": build_suite_report}
     with locked(folder):
-        draw(folder)
+        of_many_runs.get(kind, build_report)(folder)
     print_summary(folder)
     return 0

@@ -2,16 +2,17 @@
 
 import json
 import logging
-import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from benchmarks.errors import UsageError
+from benchmarks.harness.config.commands import recorded_command
 from benchmarks.harness.config.files import CONF, read_experiment
 from benchmarks.harness.config.overrides import apply_override, parse_override
 from benchmarks.harness.config.typed import build
-from benchmarks.harness.engine.run import load_experiment, run_experiment
+from benchmarks.harness.engine.load import load_experiment
+from benchmarks.harness.engine.run import run_experiment
 from benchmarks.harness.store.atomic import write_json, write_text
 from benchmarks.harness.store.folder import RESULTS, claim_folder
 from benchmarks.harness.store.manifest import manifest_head
@@ -113,7 +114,7 @@ def _overrides(step: Step, arguments: Arguments) -> list[str]:
 
 def _manifest(arguments: Arguments, steps: list[Step], overrides: Sequence[str]) -> Manifest:
     title = "Ellipsoid fitting with the Cayley transform, reproduced"
-    command = shlex.join(["python", "-m", "benchmarks", "paper", *overrides])
+    command = recorded_command("paper", overrides)
     return manifest_head("paper", title, "paper", command) | {
         "seed": arguments.seed,
         "trials": arguments.trials,

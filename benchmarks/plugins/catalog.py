@@ -1,4 +1,4 @@
-"""Every fitter that a command can name: built in, installed, or from the given files."""
+"""Every fitter and source that a command can name: built in, installed, or from the given files."""
 
 import logging
 import sys
@@ -15,6 +15,8 @@ from benchmarks.plugins.portable import PortableFitter, make_portable
 from fitters import register, registry
 from fitters.errors import suggestion
 from fitters.fitter import Fitter
+from simulation.sources import SourceFunction
+from simulation.sources import registered as registered_sources
 
 ENTRY_POINT_GROUP = "ellipsoid_bench.fitters"
 
@@ -25,6 +27,9 @@ logger = logging.getLogger(__name__)
 class Catalog:
     fitters: dict[str, Fitter]
     files: dict[str, PluginFile] = field(default_factory=dict)  # by fitter name
+    sources: dict[str, SourceFunction] = field(default_factory=dict)
+    source_files: dict[str, PluginFile] = field(default_factory=dict)
+    given_files: list[PluginFile] = field(default_factory=list)
     broken_files: list[str] = field(default_factory=list)
 
     def has(self, name: str) -> bool:
@@ -33,12 +38,13 @@ class Catalog:
     def lookup(self, name: str) -> Fitter:
         if self.has(name):
             return self.fitters[name.lower()]
-        hint = suggestion(name, self.fitters)
+        raise UsageError(f"Unknown fitter {name!r}. {self.hint(name, self.fitters)}")
+
+    def hint(self, unknown: str, known: Iterable[str]) -> str:
+        hint = suggestion(unknown, known)
         if self.broken_files:
-            hint = f"It may be in {' or '.join(self.broken_files)}, which did not load. {hint}"
-        elif name.endswith(".py"):
-            hint = f"A file goes in 'plugins=[{name}]'."
-        raise UsageError(f"Unknown fitter {name!r}. {hint}")
+            return f"It may be in {' or '.join(self.broken_files)}, which did not load. {hint}"
+        return f"A file goes in 'plugins=[{unknown}]'." if unknown.endswith(".py") else hint
 
     def portable(self, fitter: Fitter) -> PortableFitter:
         return make_portable(fitter, self.files.get(fitter.name))
@@ -52,6 +58,7 @@ class Catalog:
     def add_file(self, path: Path) -> None:
         """Load a plugin file. One that is broken gets a warning and leaves the rest usable."""
         file = PluginFile.read(path)
+        self.given_files.append(file)
         importers = list(sys.meta_path)
         try:
             with redirect_stdout(sys.stderr):
@@ -60,28 +67,36 @@ class Catalog:
             sys.meta_path[:] = importers
             self._leave_out(path, _describe(error, file.path.parent))
             return
-        if not found:
+        if not (found.fitters or found.sources):
             self._leave_out(path, 'it registers no fitter. Put @register("NAME") on the function.')
-        for fitter in found:
-            if fitter.name in self.files:
-                logger.warning(
-                    "The fitter '%s' of %s is left out: that name is already taken by %s. "
-                    "Register it under another name.",
-                    *(fitter.name, path, self.files[fitter.name].path),
-                )
-            else:
-                self.fitters[fitter.name], self.files[fitter.name] = fitter, file
+        for name, fitter in found.fitters.items():
+            if _is_free("fitter", name, path, self.files):
+                self.fitters[name], self.files[name] = fitter, file
+        for name, function in found.sources.items():
+            if _is_free("source", name, path, self.source_files):
+                self.sources[name], self.source_files[name] = function, file
 
     def _leave_out(self, path: Path, cause: str) -> None:
         logger.warning("The plugin %s is left out: %s", path, cause)
         self.broken_files.append(str(path))
 
 
+def _is_free(kind: str, name: str, path: Path, taken: dict[str, PluginFile]) -> bool:
+    if name in taken:
+        logger.warning(
+            "The %s '%s' of %s is left out: that name is already taken by %s. "
+            "Register it under another name.",
+            *(kind, name, path, taken[name].path),
+        )
+    return name not in taken
+
+
 def open_catalog(files: Iterable[Path] = ()) -> Catalog:
     """Installed plugins enter the registry; those from files stay in the catalog."""
     for entry_point in entry_points(group=ENTRY_POINT_GROUP):
         _load_entry_point(entry_point)
-    catalog = Catalog({name: registry.lookup(name) for name in registry.registered()})
+    fitters = {name: registry.lookup(name) for name in registry.registered()}
+    catalog = Catalog(fitters, sources=dict(registered_sources))
     for path in {path.resolve(): path for path in files}.values():
         catalog.add_file(path)
     return catalog
@@ -112,7 +127,7 @@ def _load_entry_point(entry_point: EntryPoint) -> None:
             *(entry_point.name, package, _describe(error, None)),
         )
         return
-    for fitter in added:
+    for fitter in added.values():
         registry.add(fitter)
 
 

@@ -7,20 +7,29 @@ run does not reach it.
 import linecache
 import sys
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from importlib.abc import MetaPathFinder, SourceLoader
 from importlib.machinery import ModuleSpec
 from importlib.util import decode_source, module_from_spec, spec_from_loader
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, NamedTuple, Self, TypeVar
 
 from benchmarks.errors import UsageError
-from benchmarks.plugins.sources import SourceFile, locate, source_closure
+from benchmarks.plugins.source_code import SourceFile, locate, source_closure
 from fitters import registry
 from fitters.fitter import Fitter
+from simulation.sources import SourceFunction
+from simulation.sources import registered as registered_sources
 
 OUR_PACKAGES = ("benchmarks", "fitters", "reports", "simulation")
+
+Entry = TypeVar("Entry")
+
+
+class Registered(NamedTuple):
+    fitters: dict[str, Fitter]
+    sources: dict[str, SourceFunction]
 
 
 @dataclass(frozen=True)
@@ -44,7 +53,7 @@ class PluginFile:
                     sources |= source_closure(name, package, path.parent, _is_not_ours)
         return cls(path, module, sources)
 
-    def execute(self) -> list[Fitter]:
+    def execute(self) -> Registered:
         """Run the file, and return what it registers. The importer stays, for late imports."""
         importer = _Importer({name: each for name, each in self.sources.items() if each.is_python})
         sys.meta_path.insert(0, importer)
@@ -53,22 +62,26 @@ class PluginFile:
         spec = importer.find_spec(self.module)
         assert spec is not None
         sys.modules[self.module] = module = module_from_spec(spec)
-        with new_fitters() as added:
+        with new_fitters() as fitters, _additions(registered_sources) as sources:
             importer.exec_module(module)
-        return added
+        return Registered(fitters, sources)
+
+
+def new_fitters() -> AbstractContextManager[dict[str, Fitter]]:
+    return _additions(registry._fitters)
 
 
 @contextmanager
-def new_fitters() -> Iterator[list[Fitter]]:
+def _additions(known: dict[str, Entry]) -> Iterator[dict[str, Entry]]:
     """Collect what a block registers, and leave the registry as it was."""
-    before = dict(registry._fitters)
-    added: list[Fitter] = []
+    before = dict(known)
+    added: dict[str, Entry] = {}
     try:
         yield added
-        added += [each for name, each in registry._fitters.items() if before.get(name) is not each]
+        added |= {name: each for name, each in known.items() if before.get(name) is not each}
     finally:
-        registry._fitters.clear()
-        registry._fitters.update(before)
+        known.clear()
+        known.update(before)
 
 
 def _is_not_ours(module: str) -> bool:

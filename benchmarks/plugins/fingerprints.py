@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import Any
 
-from benchmarks.plugins.sources import SourceFile, parse
+from benchmarks.plugins.source_code import SourceFile, parse
 
 
 def digest(*parts: Any) -> str:

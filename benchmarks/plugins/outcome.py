@@ -6,7 +6,7 @@ import traceback
 from collections.abc import Callable
 from enum import StrEnum
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import fitters
 from benchmarks.errors import NoFitError
@@ -47,6 +47,11 @@ class Outcome(NamedTuple):
     at_bound: bool = False
     message: str | None = None
     fit: Ellipsoid | None = None
+    surface_error: float = math.inf
+    volume_ratio: float = math.nan
+    # For the store, as `reports.folder.packing.packed` gives them.
+    packed_fit: bytes | None = None
+    packed_truth: bytes | None = None
 
     @property
     def gist(self) -> str:
@@ -65,10 +70,15 @@ class Outcome(NamedTuple):
         raise NoFitError(self.message)
 
 
+def unmeasured(status: str, **fields: Any) -> Outcome:
+    """An outcome that is no failure, and has no errors to give."""
+    return Outcome(status, math.nan, math.nan, surface_error=math.nan, **fields)
+
+
 def attempt(fit: Callable[[], Ellipsoid], *, ours: bool) -> Outcome:
     """An OptionError from code that is `ours` is the user's mistake, and passes through."""
     try:
-        return Outcome(Status.OK.value, math.nan, math.nan, fit=fit())
+        return unmeasured(Status.OK.value, fit=fit())
     except (Exception, SystemExit) as error:
         if ours and isinstance(error, OptionError):
             raise
@@ -78,7 +88,7 @@ def attempt(fit: Callable[[], Ellipsoid], *, ours: bool) -> Outcome:
 def failure(error: BaseException) -> Outcome:
     match error:
         case FitError(reason=FailureReason.NOT_APPLICABLE):
-            return Outcome(NOT_APPLICABLE, math.nan, math.nan, message=storable(str(error)))
+            return unmeasured(NOT_APPLICABLE, message=storable(str(error)))
         case FitError():
             status, message = error.reason.value, str(error)
         case PointsError():

@@ -1,4 +1,4 @@
-"""A fitter in a form that another process, on any machine, can load."""
+"""A fitter or a source of points, in a form that another process, on any machine, can load."""
 
 import ast
 import inspect
@@ -12,13 +12,16 @@ from typing import Any
 from benchmarks.errors import UsageError
 from benchmarks.plugins.files import PluginFile
 from benchmarks.plugins.fingerprints import digest, fingerprint
-from benchmarks.plugins.sources import data_files, source_closure
+from benchmarks.plugins.source_code import SourceFile, data_files, source_closure
 from fitters import registry
 from fitters.fitter import Fitter
+from simulation.sources import SourceFunction
 
 # What every built-in fitter imports in order to register and to return its result. Following
 # their imports would tie each fitter to the whole library.
 _SCAFFOLDING = ("fitters", "fitters.registry", "fitters.ellipsoid", "fitters.errors")
+
+_loaded_sources: dict[tuple[str, str], SourceFunction] = {}
 
 
 @dataclass(frozen=True)
@@ -45,7 +48,7 @@ class PortableFitter:
         if self.local is not None:
             return self.local
         if isinstance(self.carrier, PluginFile):
-            return {fitter.name: fitter for fitter in self.carrier.execute()}[self.name]
+            return self.carrier.execute().fitters[self.name]
         if self.carrier is not None:
             return pickle.loads(self.carrier)
         return registry.lookup(self.name)
@@ -64,6 +67,26 @@ class PortableFitter:
         return known and make_portable(self.load()).fingerprint == self.fingerprint
 
 
+@dataclass(frozen=True)
+class PortableSource:
+    name: str
+    fingerprint: str
+    carrier: PluginFile | bytes
+    local: SourceFunction | None = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return PortableSource, (self.name, self.fingerprint, self.carrier)
+
+    def load(self) -> SourceFunction:
+        key = (self.name, self.fingerprint)
+        if self.local is None and key not in _loaded_sources:
+            if isinstance(self.carrier, PluginFile):
+                _loaded_sources[key] = self.carrier.execute().sources[self.name]
+            else:
+                _loaded_sources[key] = pickle.loads(self.carrier)
+        return self.local or _loaded_sources[key]
+
+
 def make_portable(fitter: Fitter, file: PluginFile | None = None) -> PortableFitter:
     module = inspect.getmodule(fitter.function)
     carrier: PluginFile | bytes | None
@@ -71,12 +94,26 @@ def make_portable(fitter: Fitter, file: PluginFile | None = None) -> PortableFit
         code, carrier = fingerprint(file.sources, fitter.name), file
     elif module is not None and module.__name__.startswith("fitters."):
         code, carrier = package_fingerprint(module, fitter.name), None
-    elif module is not None and _can_be_imported(fitter.function, module):
-        code, carrier = package_fingerprint(module, fitter.name), _pickle(fitter)
-    else:  # defined in a notebook, a script or another function: the pickle holds its code
-        carrier = _pickle(fitter)
-        code = digest(carrier)
+    else:
+        carrier = _pickle(replace(fitter), f"Fitter '{fitter.name}'")  # without cached properties
+        code = _pickled_fingerprint(fitter.function, fitter.name, carrier)
     return PortableFitter(fitter.name, code, fitter.trusted, carrier, fitter)
+
+
+def portable_source(name: str, function: SourceFunction, file: PluginFile | None) -> PortableSource:
+    no_fitter = f"source {name}"  # so that editing a fitter beside it refits no other
+    if file is not None:
+        return PortableSource(name, fingerprint(file.sources, no_fitter), file, function)
+    carrier = _pickle(function, f"The source '{name}'")
+    code = _pickled_fingerprint(function, no_fitter, carrier)
+    return PortableSource(name, code, carrier, function)
+
+
+def _pickled_fingerprint(function: object, name: str, pickled: bytes) -> str:
+    module = inspect.getmodule(function)
+    if module is not None and _can_be_imported(function, module):
+        return package_fingerprint(module, name)
+    return digest(pickled)  # defined in a notebook, a script or a function: this holds its code
 
 
 def package_fingerprint(module: ModuleType, fitter: str = "") -> str:
@@ -90,7 +127,9 @@ def package_fingerprint(module: ModuleType, fitter: str = "") -> str:
         root,
         lambda name: name.partition(".")[0] == top and name not in _SCAFFOLDING,
     )
-    code = fingerprint(sources | (data_files(sources) if top == "fitters" else {}), fitter)
+    if top == "fitters":
+        sources |= {str(data): SourceFile(data, data.read_bytes()) for data in data_files(sources)}
+    code = fingerprint(sources, fitter)
     return digest(code, getattr(sys.modules[top], "__version__", None))
 
 
@@ -100,13 +139,13 @@ def _can_be_imported(function: object, module: ModuleType) -> bool:
     return module.__name__ != "__main__" and has_file and named is function
 
 
-def _pickle(fitter: Fitter) -> bytes:
+def _pickle(value: object, described: str) -> bytes:
     import cloudpickle
 
     try:
-        return cloudpickle.dumps(replace(fitter))  # a copy has no cached properties
+        return cloudpickle.dumps(value)
     except (pickle.PicklingError, TypeError, ValueError) as error:
         raise UsageError(
-            f"Fitter '{fitter.name}' cannot be sent to worker processes ({error}). "
+            f"{described} cannot be sent to worker processes ({error}). "
             "Put it in a file and name that in `plugins`."
         ) from None

@@ -1,204 +1,106 @@
-"""The paper's box plots: offset error above shape error, and a column for each cell."""
+"""Box plots of the paper's two errors, and of the two measures that see size."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection, PolyCollection
-from matplotlib.figure import Figure
 
-from reports.document.sections import SavedFigure, save_figures
+from reports.chapters.box_figure import Panel, boxplot_figure, figure_cells
+from reports.document.sections import SavedFigure, Section, save_figures
 from reports.folder.design import Design
 from reports.folder.results import Results
 from reports.formatting.labels import MEASURES
-from reports.formatting.style import FAILURE_COLOR, MEDIAN_COLOR, PAGE_WIDTH, lighter
-from reports.formatting.text import plot_text
-from reports.plotting.bounds import (
-    BOUND_CAPTION,
-    Bound,
-    bound_legend,
-    draw_bound_curve,
-    read_bounds,
-)
-from reports.plotting.panels import (
-    Spacing,
-    even_chunks,
-    panel_grid,
-    plain_ticks,
-    set_title,
-    text_width,
-)
+from reports.plotting.bounds import BOUND_CAPTION, Bound, read_bounds
 from reports.statistics.boxes import SMALLEST_ERROR, Box, box_of, default_cutoff, needs_log_axis
 
-_BOX_ROOM = 0.175  # inches that a box needs, beside its neighbours
-_HALF_WIDTH = 0.34
-_COUNT_SIZE = 5.5
-
-
-@dataclass(frozen=True)
-class Panel:
-    """One error in one cell: a box for each entrant, or None where it does not apply."""
-
-    boxes: list[Box | None]
-    cutoff: float
-    logarithmic: bool
-    bound: Bound | None
-
-    @property
-    def floor(self) -> float:
-        if not self.logarithmic:
-            return 0.0
-        lows = [box.q25 / 5 for box in self.boxes if box] + [self.cutoff / 100]
-        lows += [self.bound.q25 / 2] if self.bound else []
-        return 10.0 ** math.floor(math.log10(max(min(lows), SMALLEST_ERROR)))
+_VOLUME_RANGES = (1.001, 1000)  # of a panel, each way from 1
+_SIZE = (
+    "The offset and shape errors ignore size, so a tiny ellipsoid can do well on both. The surface "
+    "error counts centre, size and shape as one length: the root mean square distance between "
+    "matching points of the fit and the truth, over the true mean radius. The volume ratio is the "
+    "fit's volume over the truth's, among the successful fits."
+)
 
 
 def boxplot_figures(results: Results) -> list[SavedFigure]:
-    design = results.design
     panels = {measure: measure_panels(results, measure) for measure in MEASURES}
-    pages = [
-        (boxplot_figure(design, cells, panels), _caption(design, cells, panels))
-        for cells in figure_cells(design)
-    ]
-    return save_figures(pages, results.folder, "boxplots")
+    return _figures(results, panels, "boxplots", "Offset and shape errors")
+
+
+def size_sections(results: Results) -> list[Section]:
+    """None for a folder of format 1."""
+    if not results.design.sees_size:
+        return []
+    panels = {"surface": measure_panels(results, "surface"), "volume": _volume_panels(results)}
+    figures = _figures(results, panels, "size", "Surface errors and volume ratios")
+    return [Section("Surface error and size", _SIZE, figures)]
 
 
 def measure_panels(results: Results, measure: str) -> list[Panel]:
     """A panel for each cell. They are all linear or all logarithmic."""
-    design = results.design
     chosen = results.manifest["report"].get(f"{measure}_cutoff")
     bounds = read_bounds(results) if measure == "offset" else {}
-    groups = design.fits.groupby(["cell", "entrant"])[f"{measure}_error"]
-    found = {key: box_of(errors.to_numpy()) for key, errors in groups}
-    rows = [[found.get((i, key)) for key in design.entrants] for i in range(len(design.cells))]
+    rows = _boxes(results.design, f"{measure}_error")
     drawn = [[box for box in row if box] for row in rows]
     log = any(needs_log_axis(boxes, chosen) for boxes in drawn)
-    return [
-        Panel(rows[cell], chosen or default_cutoff(boxes, log), log, bounds.get(cell))
-        for cell, boxes in enumerate(drawn)
+    panels = []
+    for cell, boxes in enumerate(drawn):
+        cutoff, bound = chosen or default_cutoff(boxes, log), bounds.get(cell)
+        floor = _log_floor(boxes, cutoff, bound) if log else 0.0
+        panels.append(Panel(f"{measure.capitalize()} error", rows[cell], floor, cutoff, log, bound))
+    return panels
+
+
+def _log_floor(boxes: list[Box], cutoff: float, bound: Bound | None) -> float:
+    lows = [box.q25 / 5 for box in boxes] + [cutoff / 100]
+    lows += [bound.q25 / 2] if bound else []
+    return 10.0 ** math.floor(math.log10(max(min(lows), SMALLEST_ERROR)))
+
+
+def _volume_panels(results: Results) -> list[Panel]:
+    """The axis is as long each way, and is cut off as an error's is, for the error |log ratio|."""
+    panels = []
+    for boxes in _boxes(results.design, "volume_ratio"):
+        with np.errstate(divide="ignore"):
+            misses = [box_of(np.abs(np.log(box.errors))) for box in boxes if box]
+        reach = default_cutoff([box for box in misses if box])
+        limit = math.exp(np.clip(reach, *np.log(_VOLUME_RANGES)))
+        panels.append(Panel("Volume ratio", boxes, 1 / limit, limit, logarithmic=True, ideal=1.0))
+    return panels
+
+
+def _boxes(design: Design, column: str) -> list[list[Box | None]]:
+    """For each cell, a box for each entrant."""
+    groups = design.fits.groupby(["cell", "entrant"])[column]
+    found = {key: box_of(values.to_numpy()) for key, values in groups}
+    return [[found.get((i, key)) for key in design.entrants] for i in range(len(design.cells))]
+
+
+def _figures(
+    results: Results, panels: dict[str, list[Panel]], name: str, subject: str
+) -> list[SavedFigure]:
+    design = results.design
+    pages = [
+        (boxplot_figure(design, cells, panels), _caption(subject, design, cells, panels))
+        for cells in figure_cells(design)
     ]
+    return save_figures(pages, results.folder, name)
 
 
-def figure_cells(design: Design) -> list[Sequence[int]]:
-    """The cells of each figure. Those of a grid differ in its last variable alone."""
-    most = max(1, min(5, int((PAGE_WIDTH - 0.3) / (0.42 + _BOX_ROOM * len(design.entrants)))))
-    columns = design.naming_columns
-    groups = design.grouped(columns[:-1])
-    if len(design.cells) <= most or len(groups) == len(design.cells):
-        groups = design.grouped([])
-    return [page for group in groups for page in even_chunks(group, most)]
-
-
-def boxplot_figure(design: Design, cells: Sequence[int], panels: dict[str, list[Panel]]) -> Figure:
-    styles = [entrant.style for entrant in design.entrants.values()]
-    names = [plot_text(style.name, 30) for style in styles]
-    needed = _BOX_ROOM * len(styles)
-    width = min(PAGE_WIDTH, 0.3 + len(cells) * (0.42 + max(1.7, 2.4 * needed)))
-    width = max(width, 0.72 + needed)
-    panel_width = (width - 0.3) / len(cells) - 0.42
-    room = panel_width / len(styles)
-
-    longest = max(text_width(name, 6.5) for name in names)
-    angle = 0 if longest < room - 0.04 else 45 if longest < 0.75 else 90
-    count_width = text_width(str(design.fits["trial"].nunique()), _COUNT_SIZE)
-    upright_counts = count_width > room + 0.02
-    count_room = count_width + 0.05 if upright_counts else 0.14
-    spacing = Spacing(
-        top=0.1 + count_room + 0.14 * len(design.naming_columns),
-        bottom=0.24 + longest * math.sin(math.radians(angle)),
-        between_rows=0.14 + count_room,
-    )
-    legend = bound_legend() if any(panels["offset"][cell].bound for cell in cells) else []
-    figure, axes = panel_grid((2, len(cells)), spacing, width=width, legend=legend)
-    for row, measure in zip(axes, MEASURES, strict=True):
-        for ax, cell in zip(row, cells, strict=True):
-            _draw_panel(ax, panels[measure][cell], [style.color for style in styles])
-            _draw_counts(ax, panels[measure][cell], upright_counts)
-        row[0].set_ylabel(f"{measure.capitalize()} error")
-    figure.align_ylabels()
-    for upper, lower, cell in zip(*axes, cells, strict=True):
-        set_title(upper, design.settings(cell), int(16 * panel_width + 4), pad=72 * count_room + 3)
-        upper.set_xticks([])
-        anchor = {"ha": "right", "va": "center", "rotation_mode": "anchor"} if angle else {}
-        lower.set_xticks(range(len(names)), names, rotation=angle, **anchor)
-        lower.tick_params(axis="x", pad=4 if angle == 45 else 2)
-    return figure
-
-
-def _draw_panel(ax: Axes, panel: Panel, colors: Sequence[str]) -> None:
-    """All boxes go into three collections, which is several times faster than `Axes.bxp`."""
-    floor, cutoff = panel.floor, panel.cutoff
-    ax.set(yscale="log" if panel.logarithmic else "linear", xlim=(-0.6, len(colors) - 0.4))
-    ax.set_ylim(floor, cutoff)
-    plain_ticks(ax.yaxis)
-    ax.grid(axis="y")
-    ax.spines["top"].set(visible=True, color=FAILURE_COLOR, linestyle=(0, (1, 2)))
-    if panel.bound:
-        draw_bound_curve(ax, ax.get_xlim(), [panel.bound, panel.bound])
-
-    bodies, edges, whiskers, medians, fliers = [], [], [], [], []
-    for x, box in enumerate(panel.boxes):
-        if box is None:
-            continue
-        ends = [box.low, box.q25, box.median, box.q75, box.high]
-        low, q25, median, q75, high = np.clip(ends, floor, 2 * cutoff)
-        left, right = x - _HALF_WIDTH, x + _HALF_WIDTH
-        bodies.append([(left, q25), (right, q25), (right, q75), (left, q75)])
-        edges.append(colors[x])
-        whiskers += [[(x - _HALF_WIDTH / 2, y), (x + _HALF_WIDTH / 2, y)] for y in (low, high)]
-        whiskers += [[(x, low), (x, q25)], [(x, q75), (x, high)]]
-        if box.median <= cutoff:
-            medians.append([(left, median), (right, median)])
-        else:
-            ax.plot(x, 0.965, "^", color=MEDIAN_COLOR, transform=ax.get_xaxis_transform(), zorder=3)
-        fliers += [(x, y) for y in _fliers(box, panel)]
-    faces = [lighter(color, 0.55) for color in edges]
-    ax.plot(*np.reshape(fliers, (-1, 2)).T, ".", color="#777777", markersize=1.8, mew=0)
-    for collection in (
-        LineCollection(whiskers, colors="#333333", linewidths=0.6, zorder=2),
-        PolyCollection(bodies, facecolors=faces, edgecolors=edges, linewidths=0.8, zorder=2.1),
-        LineCollection(medians, colors=MEDIAN_COLOR, linewidths=1.5, zorder=3, clip_on=False),
-    ):
-        ax.add_collection(collection, autolim=False)
-
-
-def _fliers(box: Box, panel: Panel) -> np.ndarray:
-    """Errors beyond the whiskers and on the axis, less those that would print on one spot."""
-    errors = box.errors[(box.errors < box.low) | (box.errors > box.high)]
-    errors = errors[(errors >= panel.floor) & (errors <= panel.cutoff)]
-    if panel.logarithmic:
-        heights = np.log(errors / panel.floor) / np.log(panel.cutoff / panel.floor)
-    else:
-        heights = errors / panel.cutoff
-    return errors[np.unique((400 * heights).round(), return_index=True)[1]]
-
-
-def _draw_counts(ax: Axes, panel: Panel, upright: bool) -> None:
-    place = ax.get_xaxis_transform()
-    for x, box in enumerate(panel.boxes):
-        if box is None:
-            ax.text(x, 0.03, "n/a", transform=place, ha="center", size=5.5, color="#666666")
-        elif count := box.count_above(panel.cutoff):
-            label = ax.text(x, 1.015, str(count), transform=place, ha="center", va="bottom")
-            label.set(color=FAILURE_COLOR, size=_COUNT_SIZE, rotation=90 * upright)
-            if not upright and count >= 1000:
-                label.set_fontsize(_COUNT_SIZE - 1)
-
-
-def _caption(design: Design, cells: Sequence[int], by_measure: dict[str, list[Panel]]) -> str:
-    panels = [by_measure[measure][cell] for measure in MEASURES for cell in cells]
+def _caption(
+    subject: str, design: Design, cells: Sequence[int], by_measure: dict[str, list[Panel]]
+) -> str:
+    panels = [row[cell] for row in by_measure.values() for cell in cells]
     fixed, cases = design.fixed_settings(), design.case_settings(cells)
     where = (f" at {fixed}" if fixed else "") + (f" ({cases})" if cases else "")
     sentences = [
-        f"Offset and shape errors{where}.",
+        f"{subject}{where}.",
         "Orange lines are medians, boxes span the quartiles, and whiskers reach 1.5 times the "
         "interquartile range. Each panel has its own axis, which ends at the cut-off. "
         "Red numbers count the fits that failed or passed it. A failed fit is an infinite error "
         "in the quartiles too.",
     ]
-    if any(box and box.median > panel.cutoff for panel in panels for box in panel.boxes):
+    if any(box and not p.floor <= box.median <= p.cutoff for p in panels for box in p.boxes):
         sentences.append("An orange triangle is a median beyond the cut-off.")
     if any(panel.logarithmic for panel in panels):
         sentences.append("An axis is logarithmic where a linear one would flatten some boxes.")

@@ -1,6 +1,6 @@
 """Each fitter's failures by cause, with their first messages."""
 
-from collections import Counter
+from collections import ChainMap, Counter
 
 import pandas as pd
 
@@ -11,18 +11,22 @@ from reports.folder.results import Results
 
 def failure_sections(results: Results) -> list[Section]:
     """None if every fit succeeded."""
-    design = results.design
-    failed = design.fits[~design.fits["status"].isin(["ok", NOT_APPLICABLE])]
+    runs = list(results.tracks.values()) if "tracks" in results.manifest else [results]
+    fits = pd.concat([run.design.fits[["fitter", "status"]] for run in runs])
+    styles = runs[0].design.styles
+    labels = results.manifest.get("scored", list(styles))
+    failed = fits[~fits["status"].isin(["ok", NOT_APPLICABLE]) & fits["fitter"].isin(labels)]
     if failed.empty:
         return []
     rows, listings = [], []
-    for label, style in design.styles.items():
-        messages = results.manifest["first_errors"].get(label, {})
+    for label in labels:
+        name = styles[label].name
+        messages = ChainMap(*(run.manifest["first_errors"].get(label, {}) for run in runs))
         for status, count in Counter(failed["status"][failed["fitter"] == label]).most_common():
-            rows.append((style.name, status, count))
+            rows.append((name, status, count))
             if message := messages.get(status):
-                title = f"{style.name}: the first {status}"
-                listings.append(Listing(title, message, folded=message.count("\n") > 15))
+                folded = message.count("\n") > 15 or label in results.manifest.get("reference", ())
+                listings.append(Listing(f"{name}: the first {status}", message, folded))
     frame = pd.DataFrame(rows, columns=["Fitter", "Status", "Fits"])
     table = save_table(frame, results.folder, "failures", "Failed fits by cause, over all cells.")
     return [Section("Failures", tables=[table], listings=listings)]

@@ -6,14 +6,14 @@ from reports.document.sections import Section, save_table
 from reports.document.tables import Table
 from reports.folder.design import Design
 from reports.folder.results import Results
-from reports.formatting.labels import ABSENT, MEASURES, counted, number, percent
+from reports.formatting.labels import ABSENT, counted, number, percent
 
 _LEADERBOARD = (
     "In order of win rate against all the others, with a tie as half a win. A fitter wins a trial "
-    "if one of its two errors is lower and neither is higher. It shares the place above it (=) "
+    "if its offset or shape error is lower and neither is higher. It shares the place above it (=) "
     "unless it differs significantly from a holder of that place (sign test over all cells, "
-    "Holm-corrected, at 5%). Offset / best and shape / best are the median error over the cell's "
-    "lowest, as a geometric mean over the cells."
+    "Holm-corrected, at 5%). An error / best is the median over the cell's lowest, as a geometric "
+    "mean over the cells."
 )
 _PAIRS = (
     "Every fitter sees the same points, so two can be compared trial by trial. A failed fit loses "
@@ -32,8 +32,10 @@ def leaderboard_section(results: Results) -> Section:
             "Place": _places(board["place"]),
             "Fitter": board["entrant"].map(names),
             "Win rate": board["win_rate"].map(percent),
-            **{f"{m.capitalize()} place": _places(board[f"{m}_place"]) for m in MEASURES},
-            **{f"{m.capitalize()} / best": board[f"{m}_ratio"].map(number) for m in MEASURES},
+            **{f"{m.capitalize()} place": _places(board[f"{m}_place"]) for m in design.measures},
+            **{
+                f"{m.capitalize()} / best": board[f"{m}_ratio"].map(number) for m in design.measures
+            },
             "Failed": board["failure_rate"].map(percent),
         }
     )
@@ -55,7 +57,9 @@ def pair_sections(results: Results) -> list[Section]:
     pairs, pooled = results.derived("pairs"), results.derived("pairs_pooled")
     if pairs.empty:
         return []
-    tables = [_win_matrix(results, pooled[pooled["measure"] == m], m) for m in MEASURES]
+    tables = [
+        _win_matrix(results, pooled[pooled["measure"] == m], m) for m in results.design.measures
+    ]
     return [Section("Head to head", _PAIRS, tables=[*tables, _pair_list(results, pairs)])]
 
 
@@ -102,5 +106,5 @@ def _pair_list(results: Results, pairs: pd.DataFrame) -> Table:
             "Adjusted p": ["< 1e-12" if p < 1e-12 else number(p) for p in pairs["p_adjusted"]],
         }
     )
-    caption = "Every pair in every cell, with sign tests Holm-corrected over the whole table."
+    caption = "Every pair in every cell, with sign tests Holm-corrected over all cells."
     return save_table(frame, results.folder, "pairs", caption, data=pairs, folded=True)

@@ -21,6 +21,8 @@ def describe_run(results: Results) -> str:
 def provenance_sections(results: Results) -> list[Section]:
     manifest = results.manifest
     listings = [Listing("Command", manifest["command"])]
+    if "repeat" in manifest:
+        listings.append(Listing("To repeat it anywhere, in this folder", manifest["repeat"]))
     if (results.folder / "config.yaml").is_file():
         listings.append(Listing("Config", results.config_text))
     facts = [*manifest["environment"].items(), *manifest["packages"].items()]

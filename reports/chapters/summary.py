@@ -7,7 +7,7 @@ import pandas as pd
 from reports.document.sections import Section, save_table
 from reports.document.tables import Table
 from reports.folder.results import Results
-from reports.formatting.labels import MEASURES, number, percent
+from reports.formatting.labels import number, percent
 
 _TAILS = (90, 95, 99)
 
@@ -32,26 +32,33 @@ def statistics_section(results: Results) -> Section:
 
     medians = {
         f"{m.capitalize()} error": _with_interval(summary, f"{m}_median", f"{m}_median", number)
-        for m in MEASURES
+        for m in design.measures
     }
+    if design.sees_size:
+        stem = "volume_ratio_median"
+        medians["Volume ratio"] = _with_interval(summary, stem, stem, number)
     failures = {
         "Failed": _with_interval(summary, "failure_rate", "failure", percent),
         "Trials": summary["trials"],
     }
     if summary["at_bound_rate"].any():
         failures["At a bound"] = summary["at_bound_rate"].map(percent)
-    tails = {f"{m.capitalize()} {q}%": summary[f"{m}_q{q}"] for m in MEASURES for q in _TAILS}
+    tails = {
+        f"{m.capitalize()} {q}%": summary[f"{m}_q{q}"] for m in design.measures for q in _TAILS
+    }
     tables = [
         table(
             "summary",
             "Median errors with 95% bootstrap intervals, and failure rates with 95% "
             "Clopper-Pearson intervals.",
             medians | failures,
-            r"^(offset|shape)_median|^failure|^at_bound_rate$",
+            r"^(offset|shape|surface|volume_ratio)_median|^failure|^at_bound_rate$",
         ),
-        table("tails", "Upper quantiles of the errors.", tails, r"^(offset|shape)_q9\d$"),
+        table("tails", "Upper quantiles of the errors.", tails, r"^(offset|shape|surface)_q9\d$"),
     ]
     text = "A failed fit is an infinite error in every median and quantile. It is never dropped."
+    if design.sees_size:
+        text += " Only the volume ratio is of the successful fits alone."
     return Section("Statistics", text, tables=tables)
 
 

@@ -1,6 +1,7 @@
 """What a command prints when it has drawn a folder."""
 
 import math
+import textwrap
 from collections.abc import Callable
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from reports.chapters.scorecard import score_notes, score_table
 from reports.folder.results import Results, open_results
 from reports.formatting.columns import aligned
 from reports.formatting.labels import number, percent
@@ -24,6 +26,10 @@ _ERRORS: list[Block] = [
     ("Median offset error", "offset_median", number),
     ("Median shape error", "shape_median", number),
 ]
+_SIZES: list[Block] = [
+    ("Median surface error", "surface_median", number),
+    ("Median volume ratio", "volume_ratio_median", number),
+]
 _TIMES: list[Block] = [("Median time (ms)", "seconds_median", lambda time: number(1e3 * time))]
 
 
@@ -33,9 +39,18 @@ def print_summary(folder: Path) -> None:
     if results.manifest["kind"] == "paper":
         claims = results.derived("claims").drop_duplicates("number")
         print(*aligned(claims[["verdict", "claim"]].to_numpy().tolist()), sep="\n")
+    elif results.manifest["kind"] == "suite":
+        _print_scorecard(results)
     elif results.manifest["kind"] != "study":
         _print_medians(results)
     print(f"\nResults: {folder}\nReport:  {folder / 'report.html'}")
+
+
+def _print_scorecard(results: Results) -> None:
+    table = score_table(results, intervals=False)
+    rows = [list(table.columns), *table.to_numpy().tolist()]
+    print(*aligned(rows, right=range(1, table.shape[1])), "", sep="\n")
+    print(*map(textwrap.fill, score_notes(results)), sep="\n")
 
 
 def _print_medians(results: Results) -> None:
@@ -80,7 +95,8 @@ def _rows(results: Results, cells: int) -> list[tuple[str, list[str]]]:
     if results.manifest["kind"] == "sensitivity" and len(entrants) > 5:
         entrants = [entrants[round(i * (len(entrants) - 1) / 4)] for i in range(5)]
     rows: list[tuple[str, list[str]]] = []
-    blocks = _TIMES if results.manifest["kind"] == "runtime" else _ERRORS
+    errors = _ERRORS + _SIZES if results.design.sees_size else _ERRORS
+    blocks = _TIMES if results.manifest["kind"] == "runtime" else errors
     for title, column, write in [*blocks, _FAILED]:
         rows.append((title, []))
         for entrant in entrants:

@@ -6,7 +6,7 @@ import pandas as pd
 
 from reports.formatting.text import from_spreadsheet_text, spreadsheet_text
 
-_TEXT_COLUMNS = ("case", "fitter", "entrant", "opponent")
+_TEXT_COLUMNS = ("case", "fitter", "entrant", "opponent", "cell_name")
 
 
 def write_csv(frame: pd.DataFrame, path: Path) -> None:

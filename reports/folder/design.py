@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from reports.formatting.labels import is_missing, setting
+from reports.formatting.labels import MEASURES, is_missing, setting
 from reports.formatting.style import FitterStyle, fitter_styles, lighter
 from reports.formatting.text import printable
 
@@ -31,6 +31,8 @@ class Design:
         self.cell_columns: list[str] = manifest["cell_columns"]
         self.option_columns: list[str] = manifest["option_columns"]
         self.swept: list[str] = sorted(manifest["swept"], key=lambda column: column != "case")
+        self.sees_size = "surface_error" in trials  # format 1 has only the paper's measures
+        self.measures = (*MEASURES, "surface") if self.sees_size else MEASURES
         self.styles = fitter_styles(manifest["fitters"])
 
         columns = self.swept + [name for name in self.cell_columns if name not in self.swept]
@@ -70,7 +72,8 @@ class Design:
     def settings(self, cell: int, columns: Sequence[str] | None = None) -> list[str]:
         """For instance ["τ = 3", "noise = 1%"]; by default, what tells the cell from the rest."""
         columns = self.naming_columns if columns is None else columns
-        return [setting(column, self.cells[cell][column]) for column in columns]
+        values = self.cells[cell]  # None for a key that the cell's source lacks
+        return [setting(name, values[name]) for name in columns if values[name] is not None]
 
     def cell_name(self, cell: int) -> str:
         return ", ".join(self.settings(cell)) or "all trials"
@@ -78,7 +81,7 @@ class Design:
     def fixed_settings(self) -> str:
         """What every cell shares."""
         fixed = [name for name in self.cell_columns if name not in (*self.swept, "case")]
-        return ", ".join(self.settings(0, [c for c in fixed if self.cells[0][c] is not None]))
+        return ", ".join(self.settings(0, fixed))
 
     def case_settings(self, cells: Sequence[int]) -> str:
         """What the names of these cells' cases stand for."""

@@ -1,8 +1,10 @@
 """A results folder, opened for reading."""
 
+import json
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -47,6 +49,21 @@ class Results:
                 f"{self.folder} has no readable {name}.csv. The `report` command makes it again."
             ) from None
 
+    def records(self, name: str) -> list[dict[str, Any]]:
+        """The trials that the run stored for drawing, such as "worst"."""
+        path = self.folder / f"{name}.json"
+        try:
+            return json.loads(path.read_text(encoding="utf-8"))
+        except (OSError, ValueError):
+            raise ResultsError(
+                f"{path} is damaged. Delete it, and repeat the command that made the folder."
+            ) from None
+
+    @cached_property
+    def tracks(self) -> dict[str, "Results"]:
+        """A suite's runs."""
+        return {name: open_finished(self.folder / name) for name in self.manifest["tracks"]}
+
     @property
     def config_text(self) -> str:
         return (self.folder / "config.yaml").read_text(encoding="utf-8")
@@ -64,3 +81,12 @@ def open_finished(folder: Path) -> Results:
             f"The run in {folder} has not finished. Wait, or resume it with: {command}"
         )
     return results
+
+
+def refuse_many_runs(results: Results) -> None:
+    """For what works on one run, and not on the paper's folder or the suite's."""
+    parts = [step["folder"] for step in results.manifest.get("steps", [])]
+    for part in [*parts, *results.manifest.get("tracks", [])]:
+        raise ResultsError(
+            f"{results.folder} holds many runs. Name one of them, such as {results.folder / part}."
+        )

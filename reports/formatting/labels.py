@@ -5,11 +5,11 @@ from numbers import Real
 
 from reports.formatting.text import printable
 
-MEASURES = ("offset", "shape")
+MEASURES = ("offset", "shape")  # the paper's
 ABSENT = "–"
 
 _VARIABLES = {"tau": "τ", "axis_ratio": "axis ratio"}
-_PERCENTAGES = ("noise", "outliers")
+_PERCENTAGES = ("noise", "outliers", "dwell")
 
 
 def is_missing(value: object) -> bool:
@@ -29,7 +29,7 @@ def variable_value(column: str, value: object) -> str:
         return printable(value)
     if column in _PERCENTAGES:
         return f"{100 * float(value):.6g}%"
-    if column == "cap_angle":
+    if column in ("cap_angle", "band_angle"):
         return f"{float(value):.6g}°"
     return f"{int(float(value)):,}" if float(value).is_integer() else f"{float(value):.6g}"
 

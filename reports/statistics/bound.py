@@ -16,6 +16,7 @@ from fitters.arrays import Array
 from fitters.geometry.sphere import distance_jacobian
 from reports.folder.results import Results
 from simulation import Sample, Scenario, simulate
+from simulation.sources import SIMULATED
 
 QUANTILES = {"bound_median": 0.5, "bound_q25": 0.25, "bound_q75": 0.75}
 MAX_TRIALS = 1000
@@ -63,6 +64,8 @@ def centre_deviations(sample: Sample) -> Array:
 
 
 def _scenario(cell: dict[str, Any]) -> Scenario | None:
-    """None where variables are drawn in each trial, so that a cell is not one scenario."""
+    """None for another source, and where variables are drawn anew in each trial."""
+    if cell.get("source", SIMULATED) != SIMULATED:
+        return None
     names = [field.name for field in fields(Scenario) if cell.get(field.name) is not None]
     return Scenario(**{name: cell[name] for name in names}) if "n" in names else None

@@ -13,12 +13,13 @@ def rank_entrants(summary: pd.DataFrame, pooled: pd.DataFrame) -> pd.DataFrame:
     active = totals.index[totals["trials"] > 0]
     swap = {"entrant": "opponent", "opponent": "entrant", "wins": "losses", "losses": "wins"}
     sides = pd.concat([pooled, pooled.rename(columns=swap)])
-    duels = {measure: sides[sides["measure"] == measure] for measure in ("both", *MEASURES)}
+    measures = [m for m in (*MEASURES, "surface") if f"{m}_median" in summary]
+    duels = {measure: sides[sides["measure"] == measure] for measure in ("both", *measures)}
     columns = {
         "place": _places(duels["both"], active),
         "win_rate": _win_rates(duels["both"]),
-        **{f"{m}_place": _places(duels[m], active) for m in MEASURES},
-        **{f"{m}_ratio": _ratios_to_best(summary, m) for m in MEASURES},
+        **{f"{m}_place": _places(duels[m], active) for m in measures},
+        **{f"{m}_ratio": _ratios_to_best(summary, m) for m in measures},
         "failure_rate": totals["failures"] / totals["trials"],
         "cells": (summary["trials"] > 0).groupby(summary["entrant"]).sum(),
     }

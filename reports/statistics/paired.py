@@ -12,7 +12,6 @@ from scipy import special
 
 from fitters.arrays import Array
 from reports.folder.design import Design
-from reports.formatting.labels import MEASURES
 
 SIGNIFICANCE = 0.05
 # Errors this close differ by rounding alone. Simulated ellipsoids have a size near 1.
@@ -65,7 +64,7 @@ def compare_pairs(design: Design) -> pd.DataFrame:
     rows = [
         (cell, measure, first, second, *counts)
         for cell, fits in design.fits.groupby("cell")
-        for measure, first, second, counts in _duels(fits, list(design.entrants))
+        for measure, first, second, counts in _duels(fits, design)
         if sum(counts)
     ]
     pairs = pd.DataFrame(rows, columns=["cell", "measure", "entrant", "opponent", *_COUNTS])
@@ -82,10 +81,12 @@ def pool_pairs(pairs: pd.DataFrame) -> pd.DataFrame:
 
 
 def _tested(pairs: pd.DataFrame) -> pd.DataFrame:
-    """The whole table is one family of tests."""
+    """The surface error's tests are one family, and all those of the paper's measures another."""
     duels = [Duel(*counts) for counts in pairs[_COUNTS].to_numpy().tolist()]
-    p_values = [counts.p_value for counts in duels]
-    adjusted = holm(p_values)
+    p_values = np.array([counts.p_value for counts in duels])
+    adjusted, surface = p_values.copy(), (pairs["measure"] == "surface").to_numpy()
+    for family in (surface, ~surface):
+        adjusted[family] = holm(p_values[family])
     return pairs.assign(
         win_rate=[counts.win_rate for counts in duels],
         p_value=p_values,
@@ -94,14 +95,17 @@ def _tested(pairs: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _duels(fits: pd.DataFrame, entrants: list[str]) -> Iterator[tuple[str, str, str, Duel]]:
-    wide = (fits.pivot(index="trial", columns="entrant", values=f"{m}_error") for m in MEASURES)
-    errors = [table.reindex(columns=entrants).to_numpy(float) for table in wide]
+def _duels(fits: pd.DataFrame, design: Design) -> Iterator[tuple[str, str, str, Duel]]:
+    entrants, errors = list(design.entrants), {}
+    for measure in design.measures:
+        wide = fits.pivot(index="trial", columns="entrant", values=f"{measure}_error")
+        errors[measure] = wide.reindex(columns=entrants).to_numpy(float)
     for i, j in itertools.combinations(range(len(entrants)), 2):
-        offset, shape = (_outcomes(table[:, i], table[:, j]) for table in errors)
+        outcomes = {name: _outcomes(table[:, i], table[:, j]) for name, table in errors.items()}
         # A trial's two errors are dependent, so together they count once: a split is a tie.
-        for measure, outcomes in {"offset": offset, "shape": shape, "both": offset + shape}.items():
-            yield measure, entrants[i], entrants[j], _tally(outcomes)
+        outcomes["both"] = outcomes["offset"] + outcomes["shape"]
+        for measure, signs in outcomes.items():
+            yield measure, entrants[i], entrants[j], _tally(signs)
 
 
 def _outcomes(errors: Array, opponent: Array) -> Array:

@@ -45,7 +45,8 @@ def _bands(low: float, high: float, whole: bool) -> list[tuple[float, float]]:
 
 def _rows(design: Design, fits: pd.DataFrame) -> list[dict[str, Any]]:
     groups = fits.groupby(["cell", "entrant"]).indices
-    columns = {f"{name}_error": fits[f"{name}_error"].to_numpy(float) for name in MEASURES}
+    measured = fits.filter([*(f"{name}_error" for name in design.measures), "volume_ratio"])
+    columns = {str(name): values.to_numpy(float) for name, values in measured.items()}
     columns |= {
         "applies": (fits["status"] != NOT_APPLICABLE).to_numpy(),
         "ok": (fits["status"] == "ok").to_numpy(),
@@ -82,7 +83,11 @@ def _statistics(fits: dict[str, np.ndarray]) -> dict[str, float]:
     for measure in MEASURES:
         row |= _distribution(measure, fits[f"{measure}_error"][applies])
     row |= _distribution("seconds", fits["seconds"][applies])
-    return row | {"at_bound_rate": fits["at_bound"].sum() / trials if trials else math.nan}
+    row["at_bound_rate"] = fits["at_bound"].sum() / trials if trials else math.nan
+    if "surface_error" in fits:
+        row |= _distribution("surface", fits["surface_error"][applies])
+        row |= _distribution("volume_ratio", fits["volume_ratio"][fits["ok"]])
+    return row
 
 
 def _distribution(name: str, values: Array) -> dict[str, float]:

@@ -2,104 +2,154 @@
 
 import itertools
 import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, fields
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from benchmarks.errors import UsageError
+from benchmarks.harness.config.schema import CONFIG_KEYS, TAKEN_COLUMNS, Config
+from benchmarks.harness.sources.base import Settings, Source, TrialData
+from benchmarks.harness.sources.lookup import find_source
+from benchmarks.plugins.catalog import Catalog
 from benchmarks.plugins.fingerprints import digest
 from fitters.errors import suggestion
 from fitters.options import is_number
-from fitters.points import minimum_points
-from simulation import Sample, Scenario, simulate
+from simulation.sources import SIMULATED
 
-DATA_KEYS = tuple(field.name for field in fields(Scenario))
-SIZE_RULES: dict[str, Callable[[int], int]] = {
-    "minimum": minimum_points,
-    "4p+p(p-1)": lambda p: 4 * p + p * (p - 1),
-}
 MAX_CELLS = 10_000
-MAX_COORDINATES = 100_000_000  # n × p of one trial
 
 
 @dataclass(frozen=True)
 class Cell:
     case: str
-    fixed: Mapping[str, Any]  # n may be the name of a rule
+    source: Source
+    fixed: Mapping[str, Any]  # as the config gives them
     drawn: Mapping[str, tuple[float, float]]  # uniform in every trial
 
-    def scenario(self, seed: int, trial: int) -> Scenario:
+    def settings(self, seed: int, trial: int) -> Settings:
         if not self.drawn:
-            return _scenario(self.fixed)
+            return self.source.settings(self.fixed)
         rng = np.random.default_rng(int(digest("draw", seed, self.case, trial), 16))
         draws = {
             key: int(rng.integers(int(low), int(high) + 1))
-            if _is_whole(key)
+            if self._is_whole(key)
             else float(rng.uniform(low, high))
             for key, (low, high) in sorted(self.drawn.items())
         }
-        return _scenario({**self.fixed, **draws})
+        return self.source.settings({**self.fixed, **draws})
 
-    def sample(self, seed: int, trial: int) -> Sample:
-        return simulate(self.scenario(seed, trial), seed=seed, trial=trial)
+    def sample(self, seed: int, trial: int) -> TrialData:
+        return self.source.sample(self.settings(seed, trial), seed, trial)
 
-    def extremes(self) -> list[Scenario]:
-        """The scenarios at the corners of the drawn ranges, the largest last."""
+    def extremes(self) -> list[Settings]:
+        """The settings at the corners of the drawn ranges, the largest last."""
         return [
-            _scenario({**self.fixed, **dict(zip(self.drawn, corner, strict=True))})
+            self.source.settings({**self.fixed, **dict(zip(self.drawn, corner, strict=True))})
             for corner in itertools.product(*self.drawn.values())
         ]
 
     @property
     def identity(self) -> str:
         """The same however the cell was spelt: 3 or 3.0, a default given or left out."""
-        corners = [scenario.parameters() for scenario in self.extremes()]
+        corners = map(self.source.parameters, self.extremes())
         return digest(self.case, sorted(map(digest, corners)))
 
+    def _is_whole(self, key: str) -> bool:
+        default = self.source.defaults[key]
+        return type(default if is_number(default) else sum(self.drawn[key])) is int
 
-def expand_cells(data: Mapping[str, Any], cases: Mapping[str, Mapping[str, Any]]) -> list[Cell]:
+
+def expand_cells(data: Mapping[str, Any], config: Config, catalog: Catalog) -> list[Cell]:
     """Every case's grid, in config order. Raises UsageError for an impossible value."""
-    for case, values in cases.items():
-        for key in values:
-            if key not in DATA_KEYS:
-                raise UsageError(f"Unknown key 'cases.{case}.{key}'. {suggestion(key, DATA_KEYS)}")
-    settings = {case: {**data, **values} for case, values in (cases or {"": {}}).items()}
-    count = sum(
-        math.prod(len(value) for value in values.values() if isinstance(value, list))
-        for values in settings.values()
-    )
+    cases = []
+    for case, own in (config.cases or {"": {}}).items():
+        values = {**data, **own}
+        names = _choices("source", values.get("source", SIMULATED))
+        sources = [_checked(find_source(str(name), catalog, config.data_dir)) for name in names]
+        check_keys(own, sources, f"cases.{case}.")
+        cases += [(case, source, values) for source in sources]
+    check_keys(data, [source for _, source, _ in cases])
+
+    count = sum(math.prod(map(len, _axes(source, values).values())) for _, source, values in cases)
     if count > MAX_CELLS:
         raise UsageError(f"The grid has {count:,} cells and the limit is {MAX_CELLS:,}. Split it.")
-    any_drawn = any(
-        isinstance(value, Mapping) for values in settings.values() for value in values.values()
-    )
-    cells: dict[str, Cell] = {}
-    for case, values in settings.items():
-        for cell in _grid(case, values, name_each=any_drawn):
-            _check(cell)
-            cells.setdefault(cell.identity, cell)
-    return list(cells.values())
+    any_drawn = any(isinstance(v, Mapping) for _, _, values in cases for v in values.values())
+    cells = []
+    for case, source, values in cases:
+        try:
+            cells += _grid(case, source, values, name_each=any_drawn)
+        except UsageError:
+            raise
+        except (ValueError, OverflowError) as error:
+            raise UsageError(f"In case '{case}': {error}" if case else str(error)) from None
+    return _distinct(cells)
 
 
-def _grid(case: str, values: Mapping[str, Any], *, name_each: bool) -> list[Cell]:
-    drawn = {key: _range(key, value) for key, value in values.items() if isinstance(value, Mapping)}
-    axes = {
-        key: value if isinstance(value, list) else [value]
+def check_keys(keys: Iterable[str], sources: list[Source], prefix: str = "") -> None:
+    """Each must be a data key of one of the sources."""
+    known = ["source", *(key for source in sources for key in source.defaults)]
+    for key in keys:
+        if key not in known:
+            names = list(dict.fromkeys(source.name for source in sources))
+            whose = "" if names == [SIMULATED] else f" for source={','.join(names)}"
+            others = [] if prefix else [*CONFIG_KEYS, "experiment"]
+            hint = suggestion(key, dict.fromkeys([*known, *others]))
+            raise UsageError(f"Unknown key '{prefix}{key}'{whose}. {hint}")
+
+
+def _checked(source: Source) -> Source:
+    for key in source.defaults:
+        if key in (*CONFIG_KEYS, *TAKEN_COLUMNS, "experiment"):
+            raise UsageError(
+                f"The source '{source.name}' has a parameter '{key}', a name that the harness "
+                "uses. Rename the parameter."
+            )
+    return source
+
+
+def _choices(key: str, value: Any) -> list[Any]:
+    if value == []:
+        raise UsageError(f"{key} is an empty list. Give at least one value.")
+    return value if isinstance(value, list) else [value]
+
+
+def _axes(source: Source, values: Mapping[str, Any]) -> dict[str, list[Any]]:
+    return {
+        key: [value] if key in source.unswept else _choices(key, value)
         for key, value in values.items()
-        if key not in drawn
+        if key in source.defaults and not isinstance(value, Mapping)
     }
-    for key, choices in axes.items():
-        if not choices:
-            raise UsageError(f"{key} is an empty list. Give at least one value.")
+
+
+def _grid(case: str, source: Source, values: Mapping[str, Any], *, name_each: bool) -> list[Cell]:
+    axes = _axes(source, values)
+    drawn = {
+        key: _range(key, value)
+        for key, value in values.items()
+        if key in source.defaults and key not in axes
+    }
+    among_sources = [source.name] if isinstance(values.get("source"), list) else []
     cells = []
     for combination in itertools.product(*axes.values()):
         fixed = dict(zip(axes, combination, strict=True))
         # Where variables are drawn, the case alone identifies a cell.
-        swept = [f"{key}={fixed[key]}" for key in axes if name_each and len(axes[key]) > 1]
-        cells.append(Cell(", ".join(filter(None, [case, *swept])), fixed, drawn))
+        swept = [*among_sources, *(f"{key}={fixed[key]}" for key in axes if len(axes[key]) > 1)]
+        name = ", ".join(filter(None, [case, *swept])) if name_each else case
+        cells.append(Cell(name, source.prepared(fixed), fixed, drawn))
+        cells[-1].extremes()  # raises for a bad value
     return cells
+
+
+def _distinct(cells: list[Cell]) -> list[Cell]:
+    distinct: dict[str, Cell] = {}
+    for cell in cells:
+        first = distinct.setdefault(cell.identity, cell)
+        if first is not cell and first.source.fingerprint != cell.source.fingerprint:
+            names = " and ".join([*first.source.files, *cell.source.files])
+            raise UsageError(f"{names} differ but have the same name. Rename one.")
+    return list(distinct.values())
 
 
 def _range(key: str, value: Mapping[str, Any]) -> tuple[float, float]:
@@ -111,37 +161,3 @@ def _range(key: str, value: Mapping[str, Any]) -> tuple[float, float]:
         f"To draw {key} in every trial, write {{uniform: [LOW, HIGH]}} with LOW below HIGH, "
         f"not {value}."
     )
-
-
-def _is_whole(key: str) -> bool:
-    return type(getattr(Scenario, key, None)) is int
-
-
-def _scenario(values: Mapping[str, Any]) -> Scenario:
-    size = values.get("n")
-    if not isinstance(size, str):
-        return Scenario(**values)
-    rule = SIZE_RULES.get(size.replace(" ", ""))
-    if rule is None:
-        raise ValueError(
-            f"n must be a whole number or a rule, not {size!r}. {suggestion(size, SIZE_RULES)}"
-        )
-    p = Scenario(p=values.get("p", Scenario.p)).p
-    return Scenario(**{**values, "n": rule(p)})
-
-
-def _check(cell: Cell) -> None:
-    where = f"In case '{cell.case}': " if cell.case else ""
-    try:
-        scenarios = cell.extremes()
-    except (ValueError, OverflowError) as error:
-        raise UsageError(f"{where}{error}") from None
-    for scenario in scenarios:
-        p, n = scenario.p, scenario.n
-        if n < minimum_points(p):
-            raise UsageError(
-                f"{where}Too few points: n={n}, but an ellipsoid in p={p} dimensions needs at "
-                f"least {minimum_points(p)}. Raise n, or let it follow p with 'n=4p+p(p-1)'."
-            )
-        if n * p > MAX_COORDINATES:
-            raise UsageError(f"{where}n × p may be at most {MAX_COORDINATES:,}. Lower n={n}.")

@@ -13,6 +13,7 @@ from omegaconf.errors import OmegaConfBaseException
 
 from benchmarks.errors import UsageError
 from benchmarks.harness.config.files import CONF, find_experiment, read_experiment
+from benchmarks.harness.config.inputs import DATA_FOLDER
 from benchmarks.harness.config.overrides import apply_override, parse_override
 from fitters.errors import suggestion
 
@@ -61,6 +62,11 @@ def _experiment_values(file: Path, children: tuple[Path, ...] = ()) -> dict[str,
     values = {"name": file.stem} | read_experiment(file)
     if plugins := values.get("plugins"):
         values["plugins"] = [_beside(file, plugin) for plugin in _listed(plugins)]
+    if data_dir := values.get("data_dir"):
+        values["data_dir"] = _beside(file, data_dir)
+    if isinstance(settings := values.get("settings"), dict):
+        kept = {key for key, value in settings.items() if str(value).startswith(DATA_FOLDER)}
+        settings |= {key: _beside(file, settings[key]) for key in kept}
     chain = (*children, file.resolve())
     inherited: dict[str, Any] = {}
     defaults = []
@@ -85,10 +91,10 @@ def _merged(base: Any, top: Any) -> Any:
     return top
 
 
-def _beside(file: Path, plugin: Any) -> Any:
-    """A plugin that an experiment file names is looked for beside that file first."""
-    path = file.parent / str(plugin)
-    return str(path) if path.is_file() else plugin
+def _beside(file: Path, named: Any) -> Any:
+    """A path that an experiment file names is looked for beside that file first."""
+    path = file.parent / str(named)
+    return str(path) if path.exists() else named
 
 
 def _compose_groups(experiment: dict[str, Any], executor: str | None) -> dict[str, Any]:

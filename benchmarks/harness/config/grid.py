@@ -4,14 +4,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from benchmarks.harness.config.cells import DATA_KEYS, Cell
-from benchmarks.harness.config.schema import FitterEntry
+from benchmarks.harness.config.cells import Cell
+from benchmarks.harness.config.schema import TAKEN_COLUMNS, FitterEntry
+from benchmarks.harness.sources.base import Settings
+from benchmarks.harness.sources.simulated import SimulatedSource
 from benchmarks.plugins.entrant import Entrant
 from fitters.options import is_number
 from simulation.scenario import PAPER_PARAMETERS
-
-ROW_COLUMNS = ("status", "offset_error", "shape_error", "seconds", "at_bound")
-_TAKEN = {*DATA_KEYS, *ROW_COLUMNS, "case", "trial", "fitter"}
+from simulation.sources import SIMULATED
 
 
 @dataclass(frozen=True)
@@ -25,8 +25,13 @@ class Grid:
 
     @cached_property
     def data_columns(self) -> list[str]:
-        """The paper's parameters, and any other that the experiment sets."""
-        return [key for key in DATA_KEYS if key in PAPER_PARAMETERS or key in self._keys_in_order]
+        """The keys that the experiment sets, and for the simulator the paper's parameters."""
+        columns = []
+        for source in {cell.source.name: cell.source for cell in self.cells}.values():
+            always = PAPER_PARAMETERS if source.name == SIMULATED else ()
+            columns += [key for key in source.defaults if key in (*always, *self._keys_in_order)]
+        only_simulated = all(cell.source.name == SIMULATED for cell in self.cells)
+        return list(dict.fromkeys(columns if only_simulated else ["source", *columns]))
 
     @cached_property
     def cell_columns(self) -> list[str]:
@@ -46,15 +51,31 @@ class Grid:
         values = [self.cell_values(cell) for cell in self.cells]
         return [
             key
-            for key in ("case", *self._keys_in_order)
+            for key in ("case", "source", *self._keys_in_order)
             if key in self.cell_columns and len({cell[key] for cell in values}) > 1
         ]
 
     def cell_values(self, cell: Cell) -> dict[str, Any]:
-        scenario = cell.extremes()[0]
-        return {
-            key: cell.case if key == "case" else getattr(scenario, key) for key in self.cell_columns
-        }
+        values = self.data_values(cell, cell.extremes()[0]) | {"case": cell.case}
+        return {key: values[key] for key in self.cell_columns}
+
+    def data_values(self, cell: Cell, settings: Settings) -> dict[str, Any]:
+        """A trial's value in each data column: None for a key that its source lacks."""
+        values = {key: settings.get(key) for key in self.data_columns}
+        for key in self._text_columns:
+            values[key] = None if values[key] is None else str(values[key])
+        return values | ({"source": cell.source.name} if "source" in values else {})
+
+    @cached_property
+    def _text_columns(self) -> list[str]:
+        """A column has one type, so one that mixes numbers with other values is all text."""
+        corners = [cell.extremes()[0] for cell in self.cells]
+        text = []
+        for key in self.data_columns:
+            values = [each[key] for each in corners if each.get(key) is not None]
+            if len({float if is_number(value) else type(value) for value in values}) > 1:
+                text.append(key)
+        return text
 
     @cached_property
     def option_columns(self) -> dict[str, type]:
@@ -62,19 +83,19 @@ class Grid:
         columns: dict[str, type] = {}
         for entrant in self.entrants:
             for option, value in entrant.swept.items():
-                column = _option_column(option)
+                column = self._option_column(option)
                 columns[column] = columns.get(column, float) if is_number(value) else str
         return columns
 
     def option_values(self, entrant: Entrant) -> dict[str, Any]:
         """The entrant's value in each option column that applies to it."""
-        values = {_option_column(option): value for option, value in entrant.swept.items()}
+        values = {self._option_column(option): value for option, value in entrant.swept.items()}
         return {column: self.option_columns[column](value) for column, value in values.items()}
 
     @cached_property
     def _keys_in_order(self) -> list[str]:
         return list(dict.fromkeys(key for cell in self.cells for key in (*cell.fixed, *cell.drawn)))
 
-
-def _option_column(option: str) -> str:
-    return f"option_{option}" if option in _TAKEN else option
+    def _option_column(self, option: str) -> str:
+        taken = (*TAKEN_COLUMNS, *self.data_columns, *SimulatedSource.defaults)
+        return f"option_{option}" if option in taken else option

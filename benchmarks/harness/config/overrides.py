@@ -15,7 +15,7 @@ from benchmarks.errors import UsageError
 from fitters.errors import suggestion
 
 # Paths and prose, which hold characters that the grammar gives a meaning.
-VERBATIM_KEYS = ("experiment", "out", "name", "title", "executor.address")
+VERBATIM_KEYS = ("experiment", "out", "data_dir", "name", "title", "executor.address")
 
 
 class Override(NamedTuple):

@@ -1,8 +1,8 @@
-"""Every config key other than the data keys, which are the fields of ``simulation.Scenario``."""
+"""Every config key other than the data keys, which belong to the sources of points."""
 
 import math
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from enum import StrEnum
 from pathlib import Path
 from typing import Any, Literal
@@ -11,6 +11,30 @@ from fitters.options import POSITIVE, between
 
 MAX_TRIALS = 10_000_000
 MAX_JOBS = 1024
+
+# The columns of trials.parquet that hold a fit's outcome, and all that no key may be named after.
+ROW_COLUMNS = (
+    "status",
+    "offset_error",
+    "shape_error",
+    "seconds",
+    "at_bound",
+    "surface_error",
+    "volume_ratio",
+)
+TAKEN_COLUMNS = (
+    *ROW_COLUMNS,
+    "source",
+    "case",
+    "floor",
+    "trial",
+    "fitter",
+    "fit",
+    "truth",
+    "cell",
+    "entrant",
+    "track",
+)
 
 
 class Kind(StrEnum):
@@ -72,6 +96,7 @@ class Config:
     options: dict[str, dict[str, Any]] = field(default_factory=dict)
     plugins: list[Path] = field(default_factory=list)
     cases: dict[str, dict[str, Any]] = field(default_factory=dict)
+    data_dir: Path | None = None
     n_jobs: int
     timeout: float | None = None
     out: Path | None = None
@@ -101,6 +126,9 @@ class Config:
     def folder_name(self) -> str:
         """The name, made safe as one component of a path."""
         return re.sub(r"[^\w.+-]+", "_", self.name).strip(".")[:100] or "experiment"
+
+
+CONFIG_KEYS = tuple(each.name for each in fields(Config))
 
 
 def _require_positive(key: str, value: float | None) -> None:

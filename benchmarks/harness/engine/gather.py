@@ -1,6 +1,7 @@
-"""Write trials.parquet from the stored rows, a cell at a time, and note what stands out."""
+"""Write trials.parquet and fits.parquet from the stored rows, and note what stands out."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -8,20 +9,25 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.parquet as pq
 
-from benchmarks.harness.config.grid import ROW_COLUMNS
+from benchmarks.harness.config.schema import ROW_COLUMNS
 from benchmarks.harness.engine.sweep import Sweep
 from benchmarks.harness.store import rows as stored
-from benchmarks.harness.store.atomic import atomic_file
 from benchmarks.plugins.entrant import Entrant
 from benchmarks.plugins.outcome import NOT_APPLICABLE, Status
+from reports.folder.fits import ELLIPSOID_COLUMNS, FITS_FILE
 
+FITS_SCHEMA = pa.schema([("row", pa.int64()), *map(stored.SCHEMA.field, ELLIPSOID_COLUMNS)])
+NOWHERE = -1  # the position in the store of a row that was never made
 GIVEN_UP = {
     "status": Status.GIVEN_UP.value,
     "offset_error": math.inf,
     "shape_error": math.inf,
+    "surface_error": math.inf,
+    "volume_ratio": math.nan,
+    "seconds": math.nan,
     "at_bound": False,
+    "position": NOWHERE,
     "message": "Not tried: the fitter failed in every trial that was tried.",
 }
 
@@ -35,6 +41,7 @@ class Notable(NamedTuple):
     status: str
     offset_error: float
     shape_error: float
+    position: int
 
 
 @dataclass
@@ -49,8 +56,11 @@ class Findings:
         """Take in one entrant's rows of one cell, indexed by trial."""
 
         def notable(trial: Any) -> Notable:
-            status, offset, shape = rows.loc[trial, ["status", "offset_error", "shape_error"]]
-            return Notable(entrant, cell_number, int(trial), status, float(offset), float(shape))
+            row = rows.loc[trial]
+            errors = float(row["offset_error"]), float(row["shape_error"])
+            return Notable(
+                entrant, cell_number, int(trial), row["status"], *errors, int(row["position"])
+            )
 
         label, succeeded = entrant.label, rows["status"] == Status.OK.value
         if succeeded.any():
@@ -68,41 +78,58 @@ class Findings:
 def gather(sweep: Sweep, folder: Path) -> Findings:
     findings = Findings()
     schema = _schema(sweep)
-    with atomic_file(folder / "trials.parquet") as file, pq.ParquetWriter(file, schema) as writer:
+    with (
+        stored.parquet_file(folder / "trials.parquet", schema) as trials_file,
+        stored.parquet_file(folder / FITS_FILE, FITS_SCHEMA) as fits_file,
+    ):
         for number, store in enumerate(sweep.stores):
             store.compact()
             rows, place = sweep.rows(number), _place_columns(sweep, number)
-            tables = []
+            tables, positions = [], []
             for entrant in sweep.entrants:
                 own = _all_trials(rows[rows["key"] == entrant.key], sweep.config.trials)
                 findings.note(entrant, number, own)
                 constants = {"fitter": entrant.label} | sweep.grid.option_values(entrant)
                 columns = place | {name: own[name].to_numpy() for name in ROW_COLUMNS}
                 tables.append(_table(schema, columns, constants))
-            writer.write_table(pa.concat_tables(tables))
+                positions.append(own["position"].to_numpy())
+            cell_table = pa.concat_tables(tables)
+            trials_file.write_table(cell_table)
+            for table in _fits(store, np.concatenate(positions), number * len(cell_table)):
+                fits_file.write_table(table)
     return findings
+
+
+def _fits(store: stored.CellStore, positions: np.ndarray, first_row: int) -> Iterator[pa.Table]:
+    """The ellipsoids of a cell's rows, in the store's order, each with its row's number."""
+    order = np.argsort(positions, kind="stable")
+    order = order[positions[order] != NOWHERE]
+    done = 0
+    for table in store.stream(positions[order], ELLIPSOID_COLUMNS):
+        rows = first_row + order[done : done + len(table)]
+        yield pa.Table.from_arrays([pa.array(rows), *table.columns], schema=FITS_SCHEMA)
+        done += len(table)
 
 
 def _all_trials(rows: pd.DataFrame, trials: int) -> pd.DataFrame:
     """After a finished sweep, a row is missing only where the fitter was given up on."""
-    rows = rows.set_index("trial").sort_index()
+    rows = rows.reset_index(names="position").set_index("trial").sort_index()
     if len(rows) == trials:
         return rows
     untried = pd.DataFrame(GIVEN_UP, index=np.setdiff1d(np.arange(trials), rows.index))
-    return (
-        pd.concat([rows, untried]) if len(rows) else untried.assign(seconds=math.nan)
-    ).sort_index()
+    return pd.concat([rows, untried]).sort_index() if len(rows) else untried
 
 
 def _place_columns(sweep: Sweep, cell_number: int) -> dict[str, Any]:
     """The columns that all fitters share in a cell."""
     cell, seed, trials = sweep.grid.cells[cell_number], sweep.config.seed, sweep.config.trials
     if cell.drawn:
-        scenarios = [cell.scenario(seed, trial) for trial in range(trials)]
+        values = [sweep.grid.data_values(cell, cell.settings(seed, t)) for t in range(trials)]
     else:
-        scenarios = [cell.scenario(seed, 0)] * trials
-    data = {key: [getattr(each, key) for each in scenarios] for key in sweep.grid.data_columns}
-    return data | {"case": [cell.case] * trials, "trial": np.arange(trials)}
+        values = [sweep.grid.data_values(cell, cell.settings(seed, 0))] * trials
+    data = {key: [each[key] for each in values] for key in sweep.grid.data_columns}
+    own = {"case": [cell.case] * trials, "floor": [cell.source.floor] * trials}
+    return data | own | {"trial": np.arange(trials)}
 
 
 def _table(schema: pa.Schema, columns: dict[str, Any], constants: dict[str, Any]) -> pa.Table:
@@ -117,11 +144,11 @@ def _table(schema: pa.Schema, columns: dict[str, Any], constants: dict[str, Any]
 
 
 def _schema(sweep: Sweep) -> pa.Schema:
-    scenarios = [cell.extremes()[0] for cell in sweep.grid.cells]
-    data = {
-        key: pa.array([getattr(scenario, key) for scenario in scenarios]).type
-        for key in sweep.grid.data_columns
-    }
+    grid, seed = sweep.grid, sweep.config.seed
+    values = [grid.data_values(cell, cell.settings(seed, 0)) for cell in grid.cells]
+    data = {key: pa.array([each[key] for each in values]).type for key in grid.data_columns}
+    if any(cell.source.floor is not None for cell in grid.cells):
+        data["floor"] = pa.float64()
     options = {
         column: pa.float64() if kind is float else pa.string()
         for column, kind in sweep.grid.option_columns.items()

@@ -1,7 +1,7 @@
 """Rebuild a finished folder's experiment, in order to make some of its fits again."""
 
 import logging
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +17,7 @@ from benchmarks.harness.config.schema import Config, FitterEntry
 from benchmarks.plugins.catalog import open_catalog
 from benchmarks.plugins.entrant import Entrant
 from fitters.errors import OptionError
-from reports.folder.results import Results, open_finished
+from reports.folder.results import Results, open_finished, refuse_many_runs
 
 logger = logging.getLogger(__name__)
 
@@ -44,8 +44,7 @@ class Reopened:
 
 def reopen(folder: Path) -> Reopened:
     results = open_finished(folder)
-    if results.manifest["kind"] == "paper":
-        raise UsageError(f"{folder} holds many runs. Name one of them, such as {folder / 'tau3'}.")
+    refuse_many_runs(results)
     if results.manifest["kind"] == "study":
         raise UsageError(
             f"{folder} holds a study, which has no trials to make again. "
@@ -55,7 +54,8 @@ def reopen(folder: Path) -> Reopened:
         config, data = split_config(yaml.safe_load(results.config_text))
     except (OSError, yaml.YAMLError, TypeError):
         raise UsageError(f"{folder} has no readable config.yaml. Repeat its `run`.") from None
-    catalog = open_catalog(filter(None, map(_find_plugin, config.plugins)))
+    catalog = open_catalog(filter(None, (_find_plugin(path, results) for path in config.plugins)))
+    config = replace(config, data_dir=config.data_dir and folder / config.data_dir)
     lineup, entrants, missing, changed = [], [], [], []
     for stored in results.manifest["fitters"]:
         entry = FitterEntry(name=stored["name"], label=stored["label"], options=stored["options"])
@@ -68,19 +68,24 @@ def reopen(folder: Path) -> Reopened:
         lineup.append(entry)
         if not entrants[-1].code.is_named_by(stored["code"]):
             changed.append(stored["label"])
-    grid = Grid(expand_cells(data, config.cases), lineup, entrants)
+    grid = Grid(expand_cells(data, config, catalog), lineup, entrants)
     return Reopened(results, config, grid, missing, changed)
 
 
-def _find_plugin(path: Path) -> Path | None:
-    """Where it was, or else in the working folder, as after a move to another machine."""
-    found = next((each for each in (path, Path(path.name)) if each.is_file()), None)
+def _find_plugin(path: Path, results: Results) -> Path | None:
+    """The original if it is still there, so that a change to it shows. Otherwise a copy."""
+    if results.manifest["format_version"] == 1:  # which kept no copy
+        places = [path, Path(path.name)]
+    else:
+        origin = results.manifest["plugin_origins"].get(path.as_posix())
+        places = [results.folder / place for place in (origin, path) if place is not None]
+    found = next((place for place in places if place.is_file()), None)
     if found is None:
-        logger.warning("The plugin %s is gone. Put %s in the working folder.", path, path.name)
+        logger.warning("The plugin %s is gone. Put a copy at %s.", path, places[-1])
     return found
 
 
 def _where(rows: pd.DataFrame, values: dict[str, Any]) -> pd.DataFrame:
     for column, value in values.items():
-        rows = rows[rows[column] == value]
+        rows = rows[rows[column].isna() if value is None else rows[column] == value]
     return rows

@@ -16,6 +16,7 @@ from fitters import Ellipsoid
 from fitters.arrays import Array
 from fitters.errors import suggestion
 from simulation import Scenario
+from simulation.sources import SIMULATED
 
 logger = logging.getLogger(__name__)
 
@@ -24,7 +25,7 @@ logger = logging.getLogger(__name__)
 class Replay:
     """``fits`` and ``failures`` are by label, followed by any swept options: "ctef w=2"."""
 
-    scenario: Scenario
+    scenario: Scenario | None  # for the simulator's points
     points: Array
     truth: Ellipsoid
     fits: dict[str, Ellipsoid]
@@ -48,8 +49,9 @@ def replay(folder: Path | str, trial: int, **cell: Any) -> Replay:
         outcomes = pool.perform(chunk)
     by_name = {_name(each): done for (_, each), done in zip(chunk.order(), outcomes, strict=True)}
     sample, rows = chunk.cell.sample(stored.config.seed, trial), stored.rows(chunk.cell)
+    settings = chunk.cell.settings(stored.config.seed, trial)
     return Replay(
-        scenario=chunk.cell.scenario(stored.config.seed, trial),
+        scenario=Scenario(**settings) if chunk.cell.source.name == SIMULATED else None,
         points=sample.points,
         truth=sample.truth,
         fits={name: done.fit for name, done in by_name.items() if done.fit is not None},

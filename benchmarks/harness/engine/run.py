@@ -1,32 +1,27 @@
 """From overrides to a finished results folder."""
 
 import logging
-import shlex
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 
 from benchmarks.errors import UsageError
-from benchmarks.harness.config.cells import expand_cells
-from benchmarks.harness.config.compose import as_yaml, compose_values
-from benchmarks.harness.config.experiment import Experiment, Study, split_config
-from benchmarks.harness.config.grid import Grid
-from benchmarks.harness.config.lineup import entrants_of, line_up
+from benchmarks.harness.config.commands import relative_path
+from benchmarks.harness.config.compose import as_yaml
+from benchmarks.harness.config.experiment import Experiment, Study
 from benchmarks.harness.config.schema import Kind
 from benchmarks.harness.engine.gather import gather
+from benchmarks.harness.engine.load import load_experiment
 from benchmarks.harness.engine.study import is_finished, run_study, study_inputs
 from benchmarks.harness.engine.sweep import Sweep
 from benchmarks.harness.engine.worst import write_worst
-from benchmarks.harness.store.atomic import write_json, write_text
+from benchmarks.harness.store.atomic import write_files, write_json, write_text
 from benchmarks.harness.store.folder import claim_folder, stored_manifest
 from benchmarks.harness.store.manifest import extends, new_manifest
 from benchmarks.harness.store.rows import ROWS_FOLDER
-from benchmarks.harness.studies import load_study
 from benchmarks.harness.workers.cluster import cluster_executor
 from benchmarks.harness.workers.executors import Executor, count_jobs, local_executor
-from benchmarks.plugins.catalog import open_catalog
 from reports.folder.manifest import Manifest
-from simulation import Scenario
 
 logger = logging.getLogger(__name__)
 
@@ -37,13 +32,18 @@ def run_experiment(overrides: Sequence[str], *, report: bool = True) -> Path:
     ``report=False`` stops at the rows: no summary, figures, tables or page.
     """
     experiment = load_experiment(overrides)
-    config, manifest = experiment.config, new_manifest(experiment)
     # Connecting comes first, so that a wrong address leaves no folder behind.
-    with (
-        _executor(experiment) as executor,
-        claim_folder(config.out, config.folder_name, manifest) as folder,
-        _resumable(folder),
-    ):
+    with executor_for(experiment) as executor:
+        folder = run_loaded(experiment, executor, report=report)
+    if experiment.left_out:
+        logger.warning("These results lack %s: see above.", " and ".join(experiment.left_out))
+    return folder
+
+
+def run_loaded(experiment: Experiment, executor: Executor | None, *, report: bool) -> Path:
+    """Several experiments may share an executor, and so start their workers once."""
+    config, manifest = experiment.config, new_manifest(experiment)
+    with claim_folder(config.out, config.folder_name, manifest) as folder, _resumable(folder):
         if experiment.study is not None:
             _run_study(experiment, experiment.study, folder, manifest)
         elif executor is not None:
@@ -52,12 +52,10 @@ def run_experiment(overrides: Sequence[str], *, report: bool = True) -> Path:
             from reports.build import build_report  # matplotlib is slow to import
 
             build_report(folder)
-    if experiment.left_out:
-        logger.warning("These results lack %s: see above.", " and ".join(experiment.left_out))
     return folder
 
 
-def _executor(experiment: Experiment) -> AbstractContextManager[Executor | None]:
+def executor_for(experiment: Experiment) -> AbstractContextManager[Executor | None]:
     config = experiment.config
     if config.kind in (Kind.STUDY, Kind.RUNTIME) and config.executor.address is not None:
         logger.warning("%s runs on this machine, not on the cluster.", config.name)
@@ -83,7 +81,7 @@ def _run_sweep(experiment: Experiment, executor: Executor, folder: Path, new: Ma
     sweep.complete(executor)
     findings = gather(sweep, folder)
     if experiment.config.kind is Kind.SWEEP:
-        write_worst(sweep, findings, executor, folder)
+        write_worst(sweep, findings, folder)
     finished = new | {"complete": True, "first_errors": findings.first_errors}
     write_json(folder / "manifest.json", finished)
 
@@ -102,11 +100,20 @@ def _run_study(experiment: Experiment, study: Study, folder: Path, new: Manifest
 
 
 def _begin(experiment: Experiment, folder: Path, manifest: Manifest) -> None:
+    manifest["plugin_origins"] = {
+        place: relative_path(origin, folder) for place, origin in experiment.inputs.plugins.items()
+    }
     write_json(folder / "manifest.json", manifest)
     write_text(folder / "config.yaml", as_yaml(experiment.values))
+    write_files(folder, experiment.inputs.files)
 
 
 def _tell_of_changes(stored: Manifest, new: Manifest) -> None:
+    if stored["format_version"] == 1:
+        logger.info(
+            "The folder's rows are of format 1 and hold no ellipsoids, so all are refitted."
+        )
+        return
     if not extends(new, stored):
         logger.info(
             "The folder also has trials or fitters that this run leaves out. Their rows are kept, "
@@ -138,27 +145,3 @@ def _resumable(folder: Path) -> Iterator[None]:
         raise
     except OSError as error:
         raise UsageError(f"The run stopped: {error}. {advice}") from error
-
-
-def load_experiment(overrides: Sequence[str]) -> Experiment:
-    """Compose and validate. Raises UsageError or OptionError, and writes nothing."""
-    values = compose_values(overrides)
-    config, data = split_config(values)
-    study = load_study(config, data)
-    if study is None:
-        data |= {key: value for key, value in Scenario().parameters().items() if key not in data}
-    cells = [] if study else expand_cells(data, config.cases)
-    catalog = open_catalog(config.plugins)
-    lineup = line_up(config, catalog)
-    entrants = [entrant for entry in lineup for entrant in entrants_of(entry, catalog)]
-    # The stored config can be run from any folder, and claims no folder as its own.
-    stored = {**values, **data, "plugins": [str(path.resolve()) for path in config.plugins]}
-    unused = ("out",) if study else ("out", "study", "settings")
-    return Experiment(
-        config=config,
-        grid=Grid(cells, lineup, entrants),
-        study=study,
-        values={key: value for key, value in stored.items() if key not in unused},
-        command=shlex.join(["python", "-m", "benchmarks", "run", *overrides]),
-        left_out=catalog.broken_files,
-    )

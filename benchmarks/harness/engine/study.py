@@ -10,7 +10,7 @@ from benchmarks.harness.config.experiment import Experiment, Study
 from benchmarks.harness.store.environment import ROOT
 from benchmarks.harness.studies.shared.context import StudyContext, StudySkipped
 from benchmarks.plugins.fingerprints import digest, fingerprint
-from benchmarks.plugins.sources import source_closure
+from benchmarks.plugins.source_code import source_closure
 from reports.folder.manifest import Manifest
 
 logger = logging.getLogger(__name__)

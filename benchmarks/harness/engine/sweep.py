@@ -16,7 +16,7 @@ from benchmarks.harness.engine.chunks import Chunk
 from benchmarks.harness.engine.progress import progress
 from benchmarks.harness.engine.screening import STRIKES, Place, Screening
 from benchmarks.harness.store.environment import cpu_model, package_versions
-from benchmarks.harness.store.rows import CellStore
+from benchmarks.harness.store.rows import SCHEMA, CellStore
 from benchmarks.harness.workers.executors import Executor
 from benchmarks.plugins.entrant import Entrant
 from benchmarks.plugins.fingerprints import digest
@@ -66,8 +66,10 @@ class Sweep:
 
     def _cell_key(self, cell: Cell) -> str:
         # With its first points in the key, a simulator that changed cannot add to old rows.
+        # Nor can a format with other columns.
         points = cell.sample(self.config.seed, 0).points[:100].astype(np.float32)
-        return digest(self.config.seed, cell.identity, points.tobytes())
+        inputs = (cell.identity, cell.source.fingerprint, points.tobytes())
+        return digest(self.config.seed, inputs, SCHEMA.names)
 
     def _take_stock(self) -> None:
         stored = 0
@@ -123,7 +125,10 @@ class Sweep:
             stored = rows[rows["key"] == entrant.key]
             missing[stored["trial"].to_numpy(), column] = False
             seconds[column] = stored["seconds"].sum() / max(1, len(stored))
-        largest = self.grid.cells[number].extremes()[-1]
+        if not missing.any():
+            return
+        cell = self.grid.cells[number]
+        largest = cell.source.sample(cell.extremes()[-1], self.config.seed, 0).points
         changes = np.flatnonzero((missing[1:] != missing[:-1]).any(axis=1)) + 1
         for start, stop in itertools.pairwise([0, *changes.tolist(), self.config.trials]):
             lacking = list(itertools.compress(entrants, missing[start]))
@@ -131,7 +136,7 @@ class Sweep:
                 limits = (
                     CHUNK_SECONDS / max(seconds[missing[start]].sum(), 1e-6),
                     CHUNK_FITS / len(lacking),
-                    CHUNK_COORDINATES / (largest.n * largest.p),
+                    CHUNK_COORDINATES / largest.size,
                 )
                 size = max(1, int(min(limits)))
                 for first in range(start, stop, size):

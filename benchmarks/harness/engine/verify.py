@@ -22,6 +22,7 @@ TRIALS_A_CHUNK = 50
 KEPT_DIFFERENCES = 10
 # Rerunning these would only measure the machine's speed.
 NOT_RERUN = (Status.TIMEOUT.value, Status.GIVEN_UP.value)
+_MEASURED = ("offset_error", "shape_error", "surface_error", "volume_ratio")
 
 
 class Agreement(StrEnum):
@@ -51,6 +52,7 @@ class Verification:
 def verify(stored: Reopened, executor: Executor, *, trials: int, seed: int) -> Verification:
     """Rerun ``trials`` trials of each cell, chosen at random by ``seed``."""
     found = Verification(stored, {entrant.label: Counter() for entrant in stored.grid.entrants})
+    measured = [name for name in _MEASURED if name in stored.results.trials]  # format 1 has two
     chunks = _sample(stored, found, trials, np.random.default_rng(seed))
     with progress("verify", sum(len(chunk.order()) for chunk in chunks)) as advance:
 
@@ -60,12 +62,13 @@ def verify(stored: Reopened, executor: Executor, *, trials: int, seed: int) -> V
             rows = {id(each): stored.of_entrant(in_cell, each) for each in chunk.entrants}
             for (trial, entrant), rerun in zip(chunk.order(), outcomes, strict=True):
                 before = _outcome(rows[id(entrant)], trial)
-                agreement = _compare(before, rerun)
+                agreement = _compare(before, rerun, measured)
                 found.counts[entrant.label][agreement] += 1
                 if agreement is Agreement.DIFFERENT and len(found.differences) < KEPT_DIFFERENCES:
                     found.differences.append(
                         f"{', '.join([entrant.label, *place])}, trial {trial}\n"
-                        f"  stored: {_describe(before)}\n  rerun:  {_describe(rerun)}"
+                        f"  stored: {_describe(before, measured)}\n"
+                        f"  rerun:  {_describe(rerun, measured)}"
                     )
             advance(len(outcomes))
 
@@ -96,14 +99,16 @@ def _sample(
 
 
 def _outcome(rows: pd.DataFrame, trial: int) -> Outcome | None:
-    matching = rows.loc[rows.index == trial, ["status", "offset_error", "shape_error"]]
-    return Outcome(*matching.iloc[0]) if len(matching) == 1 else None
+    matching = rows[rows.index == trial].filter(["status", *_MEASURED])
+    if len(matching) != 1:
+        return None
+    return Outcome(**{str(name): value for name, value in matching.iloc[0].items()})
 
 
-def _compare(stored: Outcome | None, rerun: Outcome) -> Agreement:
+def _compare(stored: Outcome | None, rerun: Outcome, measured: list[str]) -> Agreement:
     if stored is None or stored.status != rerun.status:
         return Agreement.DIFFERENT
-    pairs = [(stored.offset_error, rerun.offset_error), (stored.shape_error, rerun.shape_error)]
+    pairs = [(getattr(stored, name), getattr(rerun, name)) for name in measured]
     if all(old == new or (math.isnan(old) and math.isnan(new)) for old, new in pairs):
         return Agreement.IDENTICAL
     if all(math.isclose(old, new, rel_tol=TOLERANCE, abs_tol=1e-9) for old, new in pairs):
@@ -111,7 +116,8 @@ def _compare(stored: Outcome | None, rerun: Outcome) -> Agreement:
     return Agreement.DIFFERENT
 
 
-def _describe(outcome: Outcome | None) -> str:
+def _describe(outcome: Outcome | None, measured: list[str]) -> str:
     if outcome is None:
         return "no row, or more than one"
-    return f"{outcome.status}, offset {outcome.offset_error:.9g}, shape {outcome.shape_error:.9g}"
+    values = (f"{name.partition('_')[0]} {getattr(outcome, name):.9g}" for name in measured)
+    return ", ".join([outcome.status, *values])

@@ -1,25 +1,24 @@
 """worst.json: each fitter's worst fit and first failure, with what it takes to draw them."""
 
-import dataclasses
-import json
 import math
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from benchmarks.harness.engine.chunks import Chunk
 from benchmarks.harness.engine.gather import Findings, Notable
 from benchmarks.harness.engine.sweep import Sweep
+from benchmarks.harness.sources.base import TrialData
 from benchmarks.harness.store.atomic import write_json
-from benchmarks.harness.workers.executors import Executor
 from benchmarks.plugins.fingerprints import digest
-from benchmarks.plugins.outcome import Outcome, Status
+from benchmarks.plugins.outcome import Status
+from fitters import Ellipsoid
+from reports.folder.packing import unpacked
 
 MAX_POINTS = 300
 
 
-def write_worst(sweep: Sweep, findings: Findings, executor: Executor, folder: Path) -> None:
+def write_worst(sweep: Sweep, findings: Findings, folder: Path) -> None:
     notables = [
         found[label]
         for label in dict.fromkeys(entrant.label for entrant in sweep.entrants)
@@ -27,30 +26,13 @@ def write_worst(sweep: Sweep, findings: Findings, executor: Executor, folder: Pa
         if label in found
     ]
     entries = [_entry(sweep, notable) for notable in notables]
-    fits = _earlier_fits(folder / "worst.json")
-    # Rows hold errors, not ellipsoids, so these few fits are made again.
-    chunks = {
-        entry["id"]: dataclasses.replace(
-            sweep.chunk(notable.cell_number, [notable.trial], [notable.entrant]), keep_fits=True
-        )
-        for notable, entry in zip(notables, entries, strict=True)
-        if notable.status == Status.OK and entry["id"] not in fits
-    }
-    names = {id(chunk): name for name, chunk in chunks.items()}
-
-    def receive(chunk: Chunk, outcomes: list[Outcome]) -> None:
-        fits[names[id(chunk)]] = outcomes[0].fit and outcomes[0].fit.to_dict()
-
-    executor.run(list(chunks.values()), receive)
-    complete = [entry | {"fit": fits.get(entry["id"])} for entry in entries]
-    write_json(folder / "worst.json", complete, indent=None)
+    write_json(folder / "worst.json", entries, indent=None)
 
 
 def _entry(sweep: Sweep, notable: Notable) -> dict[str, Any]:
     entrant, cell = notable.entrant, sweep.grid.cells[notable.cell_number]
     sample = cell.sample(sweep.config.seed, notable.trial)
-    n = len(sample.points)
-    shown = np.linspace(0, n - 1, min(n, MAX_POINTS)).round().astype(int)
+    fit = _stored_fit(sweep, notable) if notable.status == Status.OK else None
     return {
         "id": digest(entrant.key, cell.identity, notable.trial, notable.offset_error),
         "fitter": entrant.label,
@@ -59,13 +41,21 @@ def _entry(sweep: Sweep, notable: Notable) -> dict[str, Any]:
         "status": notable.status,
         "offset_error": notable.offset_error if math.isfinite(notable.offset_error) else None,
         "shape_error": notable.shape_error if math.isfinite(notable.shape_error) else None,
-        "points": sample.points[shown].tolist(),
-        "truth": sample.truth.to_dict(),
+        **picture(sample, fit),
     }
 
 
-def _earlier_fits(path: Path) -> dict[str, Any]:
-    try:
-        return {entry["id"]: entry["fit"] for entry in json.loads(path.read_bytes())}
-    except (OSError, ValueError, KeyError, TypeError):
-        return {}
+def picture(sample: TrialData, fit: Ellipsoid | None) -> dict[str, Any]:
+    """What it takes to draw a trial."""
+    n = len(sample.points)
+    shown = np.linspace(0, n - 1, min(n, MAX_POINTS)).round().astype(int)
+    return {
+        "points": sample.points[shown].tolist(),
+        "truth": sample.truth.to_dict(),
+        "fit": None if fit is None else fit.to_dict(),
+    }
+
+
+def _stored_fit(sweep: Sweep, notable: Notable) -> Ellipsoid:
+    (table,) = sweep.stores[notable.cell_number].stream(np.array([notable.position]), ["fit"])
+    return unpacked(table["fit"][0].as_py())

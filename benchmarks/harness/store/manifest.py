@@ -3,6 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
+from benchmarks.harness.config.commands import recorded_command
 from benchmarks.harness.config.experiment import Experiment
 from benchmarks.harness.config.schema import FitterEntry
 from benchmarks.harness.store.environment import describe_environment, package_versions
@@ -30,6 +31,7 @@ def new_manifest(experiment: Experiment) -> Manifest:
     head = manifest_head(config.name, config.title or config.name, config.kind, experiment.command)
     head["environment"] |= _workers(experiment)
     manifest = head | {
+        "repeat": _repeat_command(experiment),
         "seed": config.seed,
         "trials": config.trials,
         # Digests of what the points are. Runs that differ here never share a folder.
@@ -58,6 +60,12 @@ def conflict(stored: Manifest, wanted: Manifest) -> str | None:
 def extends(wanted: Manifest, stored: Manifest) -> bool:
     """Whether the wanted run shows every trial and fitter that the stored one does."""
     return wanted["trials"] >= stored["trials"] and _fitters(wanted) >= _fitters(stored)
+
+
+def _repeat_command(experiment: Experiment) -> str:
+    """To be given in the folder, on any machine."""
+    local = ["executor=local"] if experiment.config.executor.address else []
+    return recorded_command("run", ["+experiment=config.yaml", *local, "out=again"])
 
 
 def _described(entry: FitterEntry, entrant: Entrant) -> dict[str, Any]:

@@ -5,15 +5,18 @@ the current ones and are never taken for them. Of two rows with one name, the la
 """
 
 import logging
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from benchmarks.harness.store.atomic import atomic_file
 from benchmarks.plugins.outcome import Outcome, Status
+from reports.folder.fits import ELLIPSOID_COLUMNS
 
 ROWS_FOLDER = "rows"
 SCHEMA = pa.schema(
@@ -26,14 +29,19 @@ SCHEMA = pa.schema(
         "seconds": pa.float64(),
         "at_bound": pa.bool_(),
         "message": pa.string(),
+        "surface_error": pa.float64(),
+        "volume_ratio": pa.float64(),
+        "fit": pa.list_(pa.float64()),
+        "truth": pa.list_(pa.float64()),
     }
 )
+_SCALARS = [name for name in SCHEMA.names if name not in ELLIPSOID_COLUMNS]
 
 logger = logging.getLogger(__name__)
 
 
 class CellStore:
-    """The rows of one cell. Only one cell at a time is ever in memory."""
+    """The rows of one cell. Memory holds one cell's scalars, and one chunk's ellipsoids."""
 
     def __init__(self, folder: Path, cell_key: str) -> None:
         self._folder = folder / ROWS_FOLDER / cell_key
@@ -46,11 +54,16 @@ class CellStore:
         for key, trial, outcome in rows:
             message = None if (key, outcome.status) in explained else outcome.message
             explained.add((key, outcome.status))
-            records.append(outcome._asdict() | {"key": key, "trial": trial, "message": message})
-        self._write(pa.Table.from_pylist(records, SCHEMA))
+            fit, truth = map(_numbers, (outcome.packed_fit, outcome.packed_truth))
+            own = {"key": key, "trial": trial, "message": message, "fit": fit, "truth": truth}
+            records.append(outcome._asdict() | own)
+        self._write([pa.Table.from_pylist(records, SCHEMA)])
 
     def read(self, trials: int, timeout: float) -> pd.DataFrame:
-        """The rows of the first trials that a run with this timeout would also have made."""
+        """The rows of the first trials that a run with this timeout would also have made.
+
+        They lack their ellipsoids. Their index is their position, which `stream` takes.
+        """
         # Arrow would otherwise keep what the cells before this one used.
         pa.default_memory_pool().release_unused()
         rows = self._latest()
@@ -59,11 +72,24 @@ class CellStore:
         wanted = (rows["trial"] < trials) & ~stale
         return rows if wanted.all() else rows[wanted]
 
+    def stream(self, positions: np.ndarray, columns: Sequence[str]) -> Iterator[pa.Table]:
+        """The rows at these ascending positions, a stored chunk's at a time."""
+        start = 0
+        for part in self._parts():
+            with pq.ParquetFile(part) as file:
+                for group in range(file.num_row_groups):
+                    stop = start + file.metadata.row_group(group).num_rows
+                    first, last = np.searchsorted(positions, [start, stop])
+                    if first < last:
+                        table = file.read_row_group(group, list(columns), use_threads=False)
+                        yield table.take(positions[first:last] - start)
+                    start = stop
+
     def compact(self) -> None:
         """Merge the files into one. The old ones go only when the new one is safe."""
         parts = self._parts()
         if len(parts) > 1:
-            self._write(pa.Table.from_pandas(self._latest(), SCHEMA, preserve_index=False))
+            self._write(self.stream(self._latest().index.to_numpy(), SCHEMA.names))
             for part in parts:
                 part.unlink(missing_ok=True)
 
@@ -71,11 +97,11 @@ class CellStore:
         return sorted(path for path in self._folder.glob("*.parquet") if path.stem.isdigit())
 
     def _latest(self) -> pd.DataFrame:
-        tables = [SCHEMA.empty_table()]
+        tables = [SCHEMA.empty_table().select(_SCALARS)]
         for part in self._parts():
             try:
                 with pq.ParquetFile(part) as file:
-                    tables.append(file.read(SCHEMA.names, use_threads=False))
+                    tables.append(file.read(_SCALARS, use_threads=False))
             except (pa.ArrowException, OSError) as error:
                 if isinstance(error, OSError) and error.errno is not None:
                     raise  # the system's complaint, not the file's fault
@@ -84,8 +110,19 @@ class CellStore:
         rows = pa.concat_tables(tables).to_pandas(categories=["key"], use_threads=False)
         return rows.drop_duplicates(["key", "trial"], keep="last")
 
-    def _write(self, table: pa.Table) -> None:
+    def _write(self, tables: Iterable[pa.Table]) -> None:
         self._folder.mkdir(parents=True, exist_ok=True)
         self._last_number += 1
-        with atomic_file(self._folder / f"{self._last_number:09d}.parquet") as file:
-            pq.write_table(table.replace_schema_metadata(), file)
+        with parquet_file(self._folder / f"{self._last_number:09d}.parquet", SCHEMA) as writer:
+            for table in tables:
+                writer.write_table(table)
+
+
+@contextmanager
+def parquet_file(path: Path, schema: pa.Schema) -> Iterator[pq.ParquetWriter]:
+    with atomic_file(path) as file, pq.ParquetWriter(file, schema) as writer:
+        yield writer
+
+
+def _numbers(packed: bytes | None) -> np.ndarray | None:
+    return None if packed is None else np.frombuffer(packed)

@@ -11,9 +11,11 @@ from importlib import import_module
 from typing import Any
 
 from benchmarks.errors import UsageError
+from benchmarks.harness.config.cells import check_keys
 from benchmarks.harness.config.experiment import Study
 from benchmarks.harness.config.schema import Config
 from benchmarks.harness.config.typed import build
+from benchmarks.harness.sources.simulated import SimulatedSource
 from fitters.errors import suggestion
 
 
@@ -25,7 +27,8 @@ def load_study(config: Config, data: Mapping[str, Any]) -> Study | None:
     if config.study not in names:
         raise UsageError(f"Unknown study {config.study!r}. {suggestion(config.study, names)}")
     module = import_module(f"{__name__}.{config.study}")
-    for key in (*data, *(["cases"] if config.cases else [])):
+    check_keys(data, [SimulatedSource()])
+    for key in (*data, *(key for key in ("cases", "data_dir") if getattr(config, key))):
         settings = ", ".join(f"settings.{field.name}" for field in fields(module.Settings))
         raise UsageError(f"The study {config.study} does not use '{key}'. It has: {settings}.")
     return Study(module, build(module.Settings, config.settings, "settings"))

@@ -15,6 +15,7 @@ from benchmarks.plugins.outcome import Outcome
 from benchmarks.plugins.portable import PortableFitter
 from fitters.algebraic.frame import principal_frame
 from fitters.points import as_points
+from reports.folder.packing import packed
 from simulation import Scenario, simulate
 
 # A Dask worker outlives a client that was killed; its hosts should not. The pool starts new ones.
@@ -47,7 +48,11 @@ class Host:
         outcomes: list[Outcome] = []
         for name, group in itertools.groupby(jobs, lambda job: job.code.sandbox):
             outcomes += self._run(name, list(group), work.timeout)
-        return outcomes
+        # Added here, so that a fit that crashed has its truth too.
+        return [
+            outcome if job.truth is None else outcome._replace(packed_truth=packed(job.truth))
+            for job, outcome in zip(jobs, outcomes, strict=True)
+        ]
 
     def _run(self, name: str, jobs: list[Job], timeout: float) -> list[Outcome]:
         outcomes: list[Outcome] = []

@@ -12,10 +12,12 @@ import numpy as np
 
 from benchmarks.errors import UsageError
 from benchmarks.harness.workers.jobs import Job
-from benchmarks.plugins.outcome import NOT_APPLICABLE, Outcome, Status, attempt, failure
+from benchmarks.plugins.outcome import NOT_APPLICABLE, Outcome, Status, attempt, failure, unmeasured
 from fitters import Ellipsoid, FailureReason, offset_error, shape_error
 from fitters.errors import OptionError
 from fitters.fitter import Fitter
+from fitters.measures import surface_error, volume_ratio
+from reports.folder.packing import packed
 
 
 class TimedFitter:
@@ -52,16 +54,25 @@ class TimedFitter:
 
 
 def _scored(fit: Ellipsoid, job: Job) -> Outcome:
-    offset = shape = math.nan
-    if job.truth is not None:
-        offset, shape = offset_error(fit, job.truth), shape_error(fit, job.truth)
-        if not math.isfinite(offset + shape):
-            message = "The ellipsoid is too large or too small for its errors to be measured."
-            return Outcome(FailureReason.INVALID_RESULT.value, message=message)
     bounds: Any = fit.diagnostics.get("active_bounds")
     at_bound = bool(len(bounds) if hasattr(bounds, "__len__") else bounds)
     kept = _with_plain_diagnostics(fit) if job.keep_fit else None
-    return Outcome(Status.OK.value, offset, shape, at_bound=at_bound, fit=kept)
+    if job.truth is None:
+        return unmeasured(Status.OK.value, at_bound=at_bound, fit=kept)
+    offset, shape = offset_error(fit, job.truth), shape_error(fit, job.truth)
+    if not math.isfinite(offset + shape):
+        message = "The ellipsoid is too large or too small for its errors to be measured."
+        return Outcome(FailureReason.INVALID_RESULT.value, message=message)
+    return Outcome(
+        Status.OK.value,
+        offset,
+        shape,
+        at_bound=at_bound,
+        fit=kept,
+        surface_error=surface_error(fit, job.truth),
+        volume_ratio=volume_ratio(fit, job.truth),
+        packed_fit=packed(fit),
+    )
 
 
 def _seed_global_generators(job: Job) -> None:

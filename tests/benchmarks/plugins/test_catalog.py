@@ -8,7 +8,7 @@ import pytest
 
 import fitters
 from benchmarks.errors import UsageError
-from benchmarks.harness.engine.run import load_experiment
+from benchmarks.harness.engine.load import load_experiment
 from benchmarks.plugins.catalog import load_plugins, open_catalog
 from benchmarks.plugins.files import new_fitters
 

@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from benchmarks.plugins.fingerprints import fingerprint
-from benchmarks.plugins.sources import SourceFile
+from benchmarks.plugins.source_code import SourceFile
 
 CODE = '''\
 """A module."""

@@ -52,3 +52,11 @@ def test_an_unchanged_plugin_is_not_called_changed(command, released, plugin_fil
     assert "mine" not in command("verify", folder, "--n-jobs=1").out.partition("has changed")[2]
     plugin_file.write_text(plugin_file.read_text().replace("scale *", "scale * 1 *"))
     assert "mine" in command("verify", folder, "--n-jobs=1").out.partition("has changed")[2]
+
+
+def test_format_1_loads_without_ellipsoids_and_gains_them_when_extended(released):
+    rows = benchmarks.load_results(released("sweep"))
+    assert rows.offset_error.notna().any() and rows.fit.isna().all()
+    benchmarks.run_experiment(["+experiment=sweep/config.yaml", "out=sweep"], report=False)
+    upgraded = benchmarks.load_results("sweep")
+    assert list(upgraded.fit.notna()) == list(rows.status == "ok")

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from benchmarks.harness.config.files import builtin_experiments
-from benchmarks.harness.engine.run import load_experiment
+from benchmarks.harness.engine.load import load_experiment
 from fitters.registry import available, registered
 
 SEVEN = ["ctef", "sod", "fc", "book", "taubin", "hes", "cadmm"]
@@ -16,14 +16,14 @@ def grid(*overrides):
 
 
 def values(found, key):
-    return [getattr(cell.scenario(0, 0), key) for cell in found.cells]
+    return [cell.settings(0, 0)[key] for cell in found.cells]
 
 
 def options(found):
     return {entry.label: entry.options for entry in found.lineup}
 
 
-@pytest.mark.parametrize("name", builtin_experiments())
+@pytest.mark.parametrize("name", sorted(set(builtin_experiments()) - {"real"}))  # see sources/
 def test_every_builtin_experiment_is_valid(name):
     text = builtin_experiments()[name].read_text(encoding="utf-8")
     if any(fitter in text for fitter in set(registered()) - set(available())):
@@ -61,12 +61,12 @@ def test_sensitivity_has_the_papers_150_000_fits():
 
 def test_drawn_variables_cover_their_range_and_repeat():
     cells = {cell.case: cell for cell in grid("+experiment=sensitivity_w").cells}
-    drawn = [cells["p"].scenario(0, trial) for trial in range(200)]
-    assert {each.p for each in drawn} == set(range(2, 11))
-    assert all(each.n == 4 * each.p + each.p * (each.p - 1) for each in drawn)
-    assert drawn == [cells["p"].scenario(0, trial) for trial in range(200)]
-    assert drawn != [cells["p"].scenario(1, trial) for trial in range(200)]
-    taus = [cells["tau"].scenario(0, trial).tau for trial in range(200)]
+    drawn = [cells["p"].settings(0, trial) for trial in range(200)]
+    assert {each["p"] for each in drawn} == set(range(2, 11))
+    assert all(each["n"] == 4 * each["p"] + each["p"] * (each["p"] - 1) for each in drawn)
+    assert drawn == [cells["p"].settings(0, trial) for trial in range(200)]
+    assert drawn != [cells["p"].settings(1, trial) for trial in range(200)]
+    taus = [cells["tau"].settings(0, trial)["tau"] for trial in range(200)]
     assert 0 <= min(taus) < 0.2 and 4.8 < max(taus) <= 5
 
 

@@ -9,7 +9,7 @@ import fitters
 from benchmarks import run_experiment
 from benchmarks.cli import main
 from benchmarks.harness.engine import sweep as sweep_module
-from benchmarks.harness.engine.run import load_experiment
+from benchmarks.harness.engine.load import load_experiment
 from benchmarks.harness.engine.sweep import Sweep
 from benchmarks.plugins.files import new_fitters
 from simulation import Scenario, simulate
@@ -31,9 +31,12 @@ def test_rows_are_what_the_library_gives(sweep):
             fit = fitters.fit(sample.points, row.fitter, **options)
         except fitters.FitError as error:
             assert (row.status, row.offset_error, row.shape_error) == (error.reason, np.inf, np.inf)
+            assert row.surface_error == np.inf and np.isnan(row.volume_ratio)
         else:
             assert row.offset_error == fitters.offset_error(fit, sample.truth)
             assert row.shape_error == fitters.shape_error(fit, sample.truth)
+            assert row.surface_error == fitters.surface_error(fit, sample.truth)
+            assert row.volume_ratio == pytest.approx(fit.volume / sample.truth.volume)
             assert row.at_bound == bool(fit.diagnostics.get("active_bounds"))
     assert rows.at_bound.any()
 
@@ -55,7 +58,7 @@ def test_the_whole_command_and_its_folder(capsys):
     assert "Median offset error" in shown.out and "report.html" in shown.out
     assert "16 fits" in shown.err
     manifest = stored("manifest.json")
-    assert manifest["complete"] and manifest["format_version"] == 1
+    assert manifest["complete"] and manifest["format_version"] == 2
     assert {"python", "cpu", "blas", "threads", "commit"} <= set(manifest["environment"])
     assert "'fitters=[sod,taubin]'" in manifest["command"]
     assert list(manifest["first_errors"]) == ["taubin"]
@@ -147,3 +150,17 @@ def test_the_first_fit_runs_alone_so_that_it_compiles_for_all(sweep, plugin):
     """)
     sweep(file, "n_jobs=2")
     assert len(Path("compilers").read_text().split()) == 1
+
+
+def test_the_report_shows_up_a_dot_that_the_papers_measures_flatter(sweep, plugin):
+    dot = plugin('register("dot")(lambda points: ball(points, 1e-6))')
+    sweep(dot, "tau=12", "trials=40", "fitters=[ctef]")
+    assert main(["report", "out"]) == 0
+    summary = pd.read_csv("out/summary.csv").set_index("fitter")
+    assert summary.shape_median["dot"] < summary.shape_median["ctef"]
+    assert summary.surface_median["dot"] > summary.surface_median["ctef"]
+    assert summary.volume_ratio_median["dot"] == pytest.approx(1e-18)
+    board = pd.read_csv("out/leaderboard.csv").set_index("entrant")
+    assert board.surface_place.to_dict() == {"ctef": 1, "dot": 2}
+    assert "Volume ratio" in Path("out/report.html").read_text(encoding="utf-8")
+    assert Path("out/figures/size.png").exists()

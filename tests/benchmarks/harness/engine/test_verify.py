@@ -25,12 +25,21 @@ def test_verify_accepts_true_rows_and_finds_a_changed_one(sweep, capsys):
     assert ["hes", "22", "1", "1", "0"] in map(str.split, shown.splitlines())
 
 
+def test_verify_sees_a_wrong_size(sweep):
+    rows = sweep()
+    rows.loc[0, "volume_ratio"] *= 1.01
+    rows.to_parquet("out/trials.parquet")
+    assert main(VERIFY) == 1
+
+
 def test_verify_reports_changed_and_missing_plugins(sweep, plugin, capsys):
     sweep(plugin('register("mine")(ball)'))
     plugin('register("mine")(lambda points: ball(points + 1))')
     assert main(VERIFY) == 1
     assert "code has changed since the run for: mine" in capsys.readouterr().out
     Path("mine.py").unlink()
+    assert main(VERIFY) == 0  # with the folder's copy
+    Path("out/inputs/plugin1/mine.py").unlink()
     assert main(VERIFY) == 1
     assert "cannot be loaded: mine" in capsys.readouterr().out
 

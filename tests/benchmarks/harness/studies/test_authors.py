@@ -1,31 +1,16 @@
 import hashlib
 import io
 import socket
-import threading
-from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import numpy as np
 import pytest
 
+from benchmarks.harness.sources import downloads
 from benchmarks.harness.studies.shared import authors
 from benchmarks.harness.studies.shared.context import StudySkipped
 
 NAME = "rosenbrock.csv"
 CONTENT = b'"","a","b","c"\n"1",1,2,3\n"2",4,5,6\n'
-
-
-class Handler(BaseHTTPRequestHandler):
-    def do_GET(self):
-        self.server.paths.append(self.path)
-        status, body, length = self.server.reply
-        self.send_response(status)
-        if length:
-            self.send_header("Content-Length", str(length))
-        self.end_headers()
-        self.wfile.write(body)
-
-    def log_message(self, *arguments):
-        pass
 
 
 @pytest.fixture(autouse=True)
@@ -36,18 +21,8 @@ def own_file(monkeypatch):
 
 
 @pytest.fixture
-def server():
-    with HTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.paths, server.reply = [], (200, CONTENT, len(CONTENT))
-        thread = threading.Thread(target=server.serve_forever, args=(0.01,))
-        thread.start()
-        yield server
-        server.shutdown()
-        thread.join()
-
-
-@pytest.fixture
 def source(server, tmp_path):
+    server.reply = (200, CONTENT, len(CONTENT))
     url = f"http://127.0.0.1:{server.server_port}/files"
     return authors.DataFiles(base_url=url, cache_dir=tmp_path / "cache")
 
@@ -84,7 +59,7 @@ def test_a_damaged_cache_is_replaced(source):
 
 @pytest.mark.parametrize("listening", [False, True])
 def test_a_closed_or_silent_port_skips(tmp_path, monkeypatch, listening):
-    monkeypatch.setattr(authors, "TIMEOUT", 0.1)
+    monkeypatch.setattr(downloads, "TIMEOUT", 0.1)
     with socket.socket() as port:
         port.bind(("127.0.0.1", 0))
         if listening:

@@ -1,11 +1,14 @@
 """The source that a module depends on, found by reading its imports. Nothing is run."""
 
 import ast
+import re
 from collections.abc import Callable, Iterator, Mapping
 from functools import lru_cache
 from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
 from typing import NamedTuple
+
+_FILE_NAME = re.compile(r"(\w[\w .-]*/)*\w[\w .-]*\.\w+")
 
 
 class SourceFile(NamedTuple):
@@ -46,14 +49,23 @@ def locate(module: str, root: Path) -> Path | None:
     return next((candidate for candidate in candidates if candidate.is_file()), None)
 
 
-def data_files(sources: Mapping[str, SourceFile]) -> dict[str, SourceFile]:
-    """Files beside the modules that their code names, such as trained coefficients."""
-    return {
-        f"{name}/{path.name}": SourceFile(path, path.read_bytes())
-        for name, source in sources.items()
-        for path in source.path.parent.glob("*.*")
-        if path.suffix != ".py" and path.is_file() and path.name.encode() in source.content
-    }
+def data_files(sources: Mapping[str, SourceFile]) -> list[Path]:
+    """Files beside or below the modules that their code names, such as trained coefficients."""
+    named = (
+        source.path.parent / text
+        for source in sources.values()
+        if source.is_python
+        for text in _file_names(source.content)
+    )
+    return [path for path in dict.fromkeys(named) if path.suffix != ".py" and path.is_file()]
+
+
+@lru_cache(maxsize=512)
+def _file_names(content: bytes) -> list[str]:
+    """Text in the code that looks like a relative path, to nothing hidden."""
+    constants = (node.value for node in ast.walk(parse(content)) if isinstance(node, ast.Constant))
+    texts = (text.removeprefix("./") for text in constants if isinstance(text, str))
+    return [text for text in texts if len(text) < 100 and _FILE_NAME.fullmatch(text)]
 
 
 def _imports(name: str, source: SourceFile, root: Path) -> Iterator[str]:

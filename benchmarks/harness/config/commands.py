@@ -1,0 +1,44 @@
+"""A command as a results folder records it: as typed, but with no absolute path."""
+
+import os
+import shlex
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from benchmarks.harness.config.files import CONF
+from benchmarks.harness.config.overrides import parse_override
+
+
+def recorded_command(name: str, arguments: Sequence[str]) -> str:
+    return shlex.join(["python", "-m", "benchmarks", name, *map(_shortened, arguments)])
+
+
+def relative_path(path: Path, start: Path) -> str | None:
+    """None if the way from `start` leads through the root, and so spells out the whole path."""
+    with suppress(ValueError):  # they are on different drives
+        common = Path(os.path.commonpath([path.resolve(), start.resolve()]))
+        if common != common.parent:
+            return Path(os.path.relpath(path.resolve(), start.resolve())).as_posix()
+    return None
+
+
+def _shortened(argument: str) -> str:
+    key, value, _ = parse_override(argument)
+    for text in _texts(value) if key not in ("name", "title") else ():
+        path = Path(text)
+        if path.parent == CONF / "experiment":
+            argument = argument.replace(text, path.stem)
+        elif path.is_absolute():
+            inside = relative_path(path, Path()) if not path.is_relative_to(CONF) else None
+            argument = argument.replace(text, inside or f"…/{path.name}")
+    return argument
+
+
+def _texts(value: Any) -> Iterator[str]:
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, list | dict):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _texts(item)

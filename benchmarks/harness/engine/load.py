@@ -1,0 +1,67 @@
+"""From overrides to an experiment that is ready to run."""
+
+import logging
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from benchmarks.harness.config.cells import Cell, expand_cells
+from benchmarks.harness.config.commands import recorded_command
+from benchmarks.harness.config.compose import compose_values
+from benchmarks.harness.config.experiment import Experiment, split_config
+from benchmarks.harness.config.grid import Grid
+from benchmarks.harness.config.inputs import keep_inputs
+from benchmarks.harness.config.lineup import entrants_of, line_up
+from benchmarks.harness.studies import load_study
+from benchmarks.plugins.catalog import Catalog, open_catalog
+from simulation import Scenario
+from simulation.scenario import PAPER_PARAMETERS
+from simulation.sources import SIMULATED
+
+logger = logging.getLogger(__name__)
+
+
+def load_experiment(overrides: Sequence[str]) -> Experiment:
+    """Compose and validate. Raises UsageError or OptionError, and writes no results."""
+    values = compose_values(overrides)
+    catalog = open_catalog(split_config(values)[0].plugins)
+    return experiment_of(values, catalog, recorded_command("run", overrides))
+
+
+def experiment_of(values: dict[str, Any], catalog: Catalog, command: str) -> Experiment:
+    config, data = split_config(values)
+    study = load_study(config, data)
+    cells = [] if study else expand_cells(data, config, catalog)
+    _warn_of_idle_files(catalog, cells)
+    lineup = line_up(config, catalog)
+    entrants = [entrant for entry in lineup for entrant in entrants_of(entry, catalog)]
+
+    if {cell.source.name for cell in cells} == {SIMULATED}:
+        values = values | {
+            key: getattr(Scenario, key) for key in PAPER_PARAMETERS if key not in data
+        }
+    settings = vars(study.settings) if study else {}
+    inputs, kept = keep_inputs(
+        values,
+        catalog.given_files,
+        {name: path for cell in cells for name, path in cell.source.files.items()},
+        {key: value for key, value in settings.items() if isinstance(value, Path)},
+    )
+    # The stored config claims no folder as its own.
+    unused = ("out",) if study else ("out", "study", "settings")
+    return Experiment(
+        config=config,
+        grid=Grid(cells, lineup, entrants),
+        study=study,
+        values={key: value for key, value in kept.items() if key not in unused},
+        inputs=inputs,
+        command=command,
+        left_out=catalog.broken_files,
+    )
+
+
+def _warn_of_idle_files(catalog: Catalog, cells: list[Cell]) -> None:
+    used = [catalog.source_files.get(cell.source.name) for cell in cells]
+    for name, file in catalog.source_files.items():
+        if file not in used and file not in catalog.files.values():
+            logger.warning("The source '%s' is not used. To use it, give source=%s.", name, name)

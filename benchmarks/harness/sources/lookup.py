@@ -1,0 +1,24 @@
+"""Sources by name."""
+
+from pathlib import Path
+
+from benchmarks.errors import UsageError
+from benchmarks.harness.sources.base import Source
+from benchmarks.harness.sources.plugged import PluggedSource
+from benchmarks.harness.sources.real import RealSource
+from benchmarks.harness.sources.simulated import SimulatedSource
+from benchmarks.plugins.catalog import Catalog
+from benchmarks.plugins.portable import portable_source
+from simulation.sources import REAL, SIMULATED
+
+
+def find_source(name: str, catalog: Catalog, data_dir: Path | None) -> Source:
+    if name == SIMULATED:
+        return SimulatedSource()
+    if name == REAL:
+        return RealSource(data_dir)
+    if name not in catalog.sources:
+        known = [SIMULATED, REAL, *catalog.sources]
+        raise UsageError(f"Unknown source {name!r}. {catalog.hint(name, known)}")
+    file = catalog.source_files.get(name)
+    return PluggedSource(portable_source(name, catalog.sources[name], file))

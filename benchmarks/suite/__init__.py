@@ -1,0 +1,1 @@
+"""The standard suite: its tracks, run into one folder. May use `harness`."""

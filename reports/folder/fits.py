@@ -1,0 +1,71 @@
+"""A folder's rows together with their ellipsoids, which fits.parquet holds."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from fitters import Ellipsoid
+from reports.folder.manifest import ResultsError
+from reports.folder.packing import unpacked
+from reports.folder.results import Results, open_finished, refuse_many_runs
+
+FITS_FILE = "fits.parquet"
+ELLIPSOID_COLUMNS = ("fit", "truth")
+
+
+def load_results(folder: Path | str) -> pd.DataFrame:
+    """The rows of a results folder, with their fits and truths.
+
+    Parameters
+    ----------
+    folder
+        A folder that ``run`` or ``suite`` wrote.
+
+    Returns
+    -------
+    DataFrame
+        The columns of trials.parquet, and the Ellipsoids ``fit`` and ``truth``. A failed fit is
+        None. Format 1 stored no ellipsoids, so both are None there. A suite's rows also have a
+        ``track``.
+
+    Raises
+    ------
+    ValueError
+        If the folder holds no finished trials.
+
+    Examples
+    --------
+    >>> rows = benchmarks.load_results("results/tau3").dropna(subset="fit")
+    >>> rows["longest"] = [f.semi_axes[0] / t.semi_axes[0] for f, t in zip(rows.fit, rows.truth)]
+    """
+    results = open_finished(Path(folder).expanduser())
+    if results.manifest["kind"] == "suite":
+        tracks = results.manifest["tracks"]
+        frames = [load_results(results.folder / name).assign(track=name) for name in tracks]
+        return pd.concat(frames, ignore_index=True)
+    refuse_many_runs(results)
+    if results.manifest["kind"] == "study":
+        raise ResultsError(f"{folder} holds a study. Its data are the tables in study/.")
+    return results.trials.join(read_ellipsoids(results, results.trials.index))
+
+
+def read_ellipsoids(results: Results, rows: pd.Index) -> pd.DataFrame:
+    """The fits and the truths of these rows of trials.parquet."""
+    if results.manifest["format_version"] == 1:
+        return pd.DataFrame({column: [None] * len(rows) for column in ELLIPSOID_COLUMNS}, rows)
+    try:
+        stored = pd.read_parquet(results.folder / FITS_FILE).set_index("row").reindex(rows)
+    except (OSError, ValueError):
+        raise ResultsError(
+            f"{results.folder} has no readable {FITS_FILE}. "
+            "Repeat the command that made the folder: it needs no new fits."
+        ) from None
+    return pd.DataFrame({column: _ellipsoids(stored[column]) for column in ELLIPSOID_COLUMNS}, rows)
+
+
+def _ellipsoids(column: pd.Series) -> list[Ellipsoid | None]:
+    """All the rows of a trial share one truth."""
+    keys = [numbers.tobytes() if isinstance(numbers, np.ndarray) else None for numbers in column]
+    distinct = {key: unpacked(np.frombuffer(key)) for key in set(keys) if key is not None}
+    return [None if key is None else distinct[key] for key in keys]

@@ -1,0 +1,89 @@
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from reports.chapters.pareto import pareto_front
+from reports.folder.results import open_results
+from reports.statistics.scorecard import cell_scores, scorecard
+
+
+@pytest.fixture
+def scores(make_folder, tmp_path_factory):
+    """The scorecard of one track, from a table of trials for each fitter in each cell."""
+
+    def score(errors, floor=None):
+        cells, trials = np.shape(errors["a"])
+        track = make_folder(
+            list(errors), sweep={"case": list(map(str, range(cells)))}, trials=trials
+        )
+        rows = pd.read_parquet(track / "trials.parquet")
+        values = np.stack([np.broadcast_to(each, (cells, trials)) for each in errors.values()], 1)
+        rows["surface_error"] = values = values.ravel()
+        rows["status"] = np.select(
+            [np.isnan(values), np.isinf(values)], ["not_applicable", "error"], "ok"
+        )
+        (rows if floor is None else rows.assign(floor=floor)).to_parquet(track / "trials.parquet")
+        suite = tmp_path_factory.mktemp("suite")
+        track.rename(suite / "t")
+        rule = {"tracks": ["t"], "reference": ["a", "b"], "cap": 10, "scored": list(errors)}
+        (suite / "manifest.json").write_text(json.dumps({"format_version": 2} | rule))
+        results = open_results(suite)
+        return scorecard(results, cell_scores(results)).query("track == 'all'").set_index("fitter")
+
+    return score
+
+
+def test_the_rule_by_hand(scores):
+    inf, nan = np.inf, np.nan
+    card = scores(
+        {
+            "a": [[1.0, 1, 9], [4, 4, 4]],
+            "b": [[2.0, 2, 2], [1, 1, 1]],
+            "better": [[0.5], [0.5]],
+            "far": [[1e6], [1]],
+            "fails": [[1, inf, inf], [1, 1, inf]],
+            "choosy": [[1, nan, nan], [1, 1, 1]],
+            "planar": [[nan], [3]],
+        }
+    )
+    capped = 10**0.5
+    expected = {
+        "better": 0.5,
+        "b": 2**0.5,
+        "a": 2,
+        "far": capped,
+        "fails": capped,
+        "choosy": capped,
+    }
+    assert card.score.to_dict() == pytest.approx(expected | {"planar": 3})
+    assert list(card.index[:3]) == ["better", "b", "a"] and card.index[-1] == "planar"
+    assert (card.failure_rate["fails"], card.cells["planar"], card.worst["far"]) == (0.5, 1, 1e6)
+
+
+def test_errors_below_the_floor_count_as_equal(scores):
+    card = scores({"a": [[0.001] * 3], "b": [[0.009] * 3], "c": [[0.03] * 3]}, floor=0.01)
+    assert card.score.to_dict() == pytest.approx({"a": 1, "b": 1, "c": 3})
+
+
+def test_the_interval_is_as_wide_as_the_scores_of_repeated_runs_spread(scores):
+    rng = np.random.default_rng(0)
+
+    def draw(runs):
+        return {
+            k: s * rng.lognormal(0, 0.6, (runs, 12, 30))
+            for k, s in {"a": 1, "b": 1.1, "c": 2}.items()
+        }
+
+    medians = {name: np.median(errors, axis=2) for name, errors in draw(2000).items()}
+    spread = np.log(medians["c"] / np.minimum(medians["a"], medians["b"])).mean(axis=1).std()
+    row = scores({name: errors[0] for name, errors in draw(1).items()}).loc["c"]
+    assert row.score_low < row.score < row.score_high
+    assert np.log(row.score_high / row.score_low) == pytest.approx(3.92 * spread, rel=0.25)
+
+
+def test_the_front_is_those_that_nothing_beats_at_both():
+    card = pd.DataFrame(np.random.default_rng(0).random((40, 2)), columns=["seconds", "score"])
+    unbeaten = [i for i, row in card.iterrows() if not (card < row).all(axis=1).any()]
+    assert sorted(pareto_front(card).index) == unbeaten
