@@ -60,3 +60,12 @@ def _size_message(n: int, p: int) -> str:
         f"Too few points: an ellipsoid in {p} dimensions needs at least "
         f"{minimum_points(p)}, and there are {n}.{hint}"
     )
+
+
+def spread_rows(n: int, count: int) -> np.ndarray:
+    """At most ``count`` of n rows, one from each stretch, placed so that no period can match."""
+    if n <= count:
+        return np.arange(n)
+    order = np.arange(count)
+    jitter = order * (0.5 * (5.0**0.5 - 1.0)) % 1.0
+    return ((order + jitter) * (n / count)).astype(np.intp)

@@ -63,6 +63,21 @@ def monomials(points: Array) -> Array:
     return padded[:, first] * padded[:, second] * weights
 
 
+def weighted_scatter(points: Array, weights: Array) -> Array:
+    """Σ w·mmᵀ, for points in frame coordinates."""
+    total = np.zeros((minimum_points(points.shape[1]) + 1,) * 2)
+    for block in row_blocks(*points.shape):
+        rows = monomials(points[block])
+        total += (rows.T * weights[block]) @ rows
+    return total
+
+
+def row_blocks(n: int, p: int) -> list[slice]:
+    """Runs of rows whose monomials stay in cache."""
+    size = max(BLOCK, 20_000 // minimum_points(p))
+    return [slice(start, start + size) for start in range(0, n, size)]
+
+
 def with_ones(points: Array) -> Array:
     """The rows (y, 1)."""
     padded = np.ones((len(points), points.shape[1] + 1))

@@ -5,14 +5,16 @@ Integrating η out gives a likelihood that, unlike a sum of residuals, charges a
 the surface that no point is near. So the fit stays finite without bounds. See docs/eg.md.
 """
 
-from fitters.algebraic.scatter import monomial_scatter
+import numpy as np
+
+from fitters.algebraic.scatter import monomial_scatter, weighted_scatter
 from fitters.arrays import Array
 from fitters.ellipsoid import Ellipsoid
 from fitters.methods.eg.hypotheses import Coverage, hypotheses
 from fitters.methods.eg.modes import sample_of, weighted_modes
 from fitters.methods.eg.posterior import Problem
-from fitters.methods.eg.priors import make_priors
-from fitters.methods.eg.result import blended_fit, exact_fit
+from fitters.methods.eg.priors import Priors, make_priors
+from fitters.methods.eg.result import Estimate, blended_estimate, exact_estimate
 from fitters.methods.eg.start import direct_start
 from fitters.options import Rule, between, is_number, one_of
 from fitters.registry import builtin
@@ -21,17 +23,17 @@ SCALE = between(1e-3, 1e3)
 SHARE = Rule(lambda value: is_number(value) and 0 <= value < 1, "a number from 0 to below 1")
 
 
-@builtin(
-    "eg",
-    rules={
-        "coverage": one_of("auto", *Coverage),
-        "shape_scale": SCALE,
-        "tau_scale": SCALE,
-        "noise_scale": SCALE,
-        "fitted_share": SHARE,
-        "cap_edge": between(2, 40),
-    },
-)
+RULES = {
+    "coverage": one_of("auto", *Coverage),
+    "shape_scale": SCALE,
+    "tau_scale": SCALE,
+    "noise_scale": SCALE,
+    "fitted_share": SHARE,
+    "cap_edge": between(2, 40),
+}
+
+
+@builtin("eg", rules=RULES)
 def fit_eg(
     points: Array,
     *,
@@ -43,20 +45,27 @@ def fit_eg(
     cap_edge: float = 24.0,
 ) -> Ellipsoid:
     """Ellipsoid-Gaussian likelihood: no tuning, always an ellipsoid, with standard errors."""
-    p = points.shape[1]
-    frame, scatter, _ = monomial_scatter(points)
     priors = make_priors(
-        p,
+        points.shape[1],
         shape_scale=shape_scale,
         tau_scale=tau_scale,
         noise_scale=noise_scale,
         fitted_share=fitted_share,
         cap_edge=cap_edge,
     )
-    problem = Problem(sample_of(points), frame, priors, von_mises=True)
-    start = direct_start(scatter, p, 0.0)
+    return eg_estimate(points, np.ones(len(points)), priors, coverage).ellipsoid()
+
+
+def eg_estimate(points: Array, counts: Array, priors: Priors, coverage: str) -> Estimate:
+    """Each point counts for as many independent ones as ``counts`` says."""
+    frame, scatter, _ = monomial_scatter(points)
+    if (counts != 1.0).any():
+        scatter = weighted_scatter(frame.coordinates(points), counts)
+    whole = Problem(points, counts, frame, priors, von_mises=True)
+    problem, n = sample_of(whole), float(counts.sum())
+    start = direct_start(scatter, points.shape[1], 0.0)
     if start.exact:
-        return exact_fit(start, problem, len(points))
+        return exact_estimate(start, problem, n)
     coverages = list(Coverage) if coverage == "auto" else [Coverage(coverage)]
-    modes, deviations = weighted_modes(hypotheses(coverages, problem, scatter, start), points)
-    return blended_fit(modes, deviations, problem, len(points))
+    modes, deviations = weighted_modes(hypotheses(coverages, problem, scatter, start), whole)
+    return blended_estimate(modes, deviations, problem, n)

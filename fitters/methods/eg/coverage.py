@@ -26,7 +26,9 @@ STEPS = (math.pi / 48) / np.sin(ANGLES)
 
 
 @kernel
-def log_weights(y: Array, model: Model, leans: Array, edge: float, slopes: Slopes) -> float:
+def log_weights(
+    y: Array, counts: Array, model: Model, leans: Array, edge: float, slopes: Slopes
+) -> float:
     """Σ log w over the columns of y, for a cap if ``leans`` has one row m, and clumps if two.
 
     Adds the derivatives to ``slopes``.
@@ -38,7 +40,7 @@ def log_weights(y: Array, model: Model, leans: Array, edge: float, slopes: Slope
         widths[j] = math.sqrt(a[j] * a[j] + p * s)
     last = len(leans) - 1
     offsets, offset_slopes = _offsets(leans, edge)
-    total = first_sum = last_sum = 0.0
+    total = first_sum = last_sum = counted = 0.0
     for i in range(count):
         length = 1e-300
         for j in range(p):
@@ -53,7 +55,9 @@ def log_weights(y: Array, model: Model, leans: Array, edge: float, slopes: Slope
         value, by_first, by_last = _log_weight(
             first_along - offsets[0], last_along - offsets[last], last == 0
         )
-        total += value
+        by_first, by_last = counts[i] * by_first, counts[i] * by_last
+        total += counts[i] * value
+        counted += counts[i]
         first_sum += by_first
         last_sum += by_last
         radial = by_first * first_along + by_last * last_along
@@ -72,13 +76,13 @@ def log_weights(y: Array, model: Model, leans: Array, edge: float, slopes: Slope
     for j in range(p):
         slopes.by_log_s[j] -= 0.5 * p * s * by_whitening[j, j] / widths[j] ** 3
         slopes.by_lean[0, j] -= (
-            2.0 * (first_sum * offset_slopes[0] + count * by_square) * leans[0, j]
+            2.0 * (first_sum * offset_slopes[0] + counted * by_square) * leans[0, j]
         )
         slopes.by_lean[last, j] -= 2.0 * last_sum * offset_slopes[last] * leans[last, j]
         for k in range(p):
             scale = widths[j] * widths[k] * (widths[j] + widths[k])
             slopes.by_shape[j, k] -= by_whitening[j, k] * (a[j] + a[k]) / scale
-    return total - count * log_mean
+    return total - counted * log_mean
 
 
 @kernel

@@ -40,7 +40,8 @@ def hypotheses(
     coverages: Iterable[Coverage], problem: Problem, scatter: Array, start: Start
 ) -> Iterator[Hypothesis]:
     """``problem`` is the leaning one, perhaps on a sample of the points in ``scatter``."""
-    (n, p), priors = problem.points.shape, problem.priors
+    counts, priors = problem.counts, problem.priors
+    n, p = float(counts.sum()), problem.points.shape[1]
     coordinates = problem.frame.coordinates(problem.points)
     widening = math.sqrt(scatter[-1, -1] / n)
     occam = _occam(priors.tau_width / priors.tau_power, n, p)
@@ -50,7 +51,7 @@ def hypotheses(
 
     for coverage in coverages:
         if coverage is Coverage.LEANING:
-            leans = [_lean(_directions(coordinates, start.axes), n)]
+            leans = [_lean(_directions(coordinates, start.axes), counts, n)]
             yield Hypothesis(coverage, problem, *_joined(start, widening, leans), 0.0)
         elif coverage is Coverage.EVEN:
             # So high a power makes the penalty a normal prior.
@@ -61,18 +62,18 @@ def hypotheses(
         elif coverage is Coverage.CAP:
             stretch = 2.0 * priors.cap_edge / (p + 1)  # its τ over a leaning one's, when small
             wider = priors._replace(tau_width=priors.tau_width * stretch**2)
-            lean, steps = _lean(directions, n)
+            lean, steps = _lean(directions, counts, n)
             leans = [(stretch * lean, stretch * steps)]
             cap = problem._replace(priors=wider, von_mises=False)
             yield Hypothesis(coverage, cap, *_joined(rounder, widening, leans), EDGE_HANDICAP)
         else:
             ahead = coordinates[:, 0] > 0
-            leans = [_lean(directions[half], n / 2) for half in (ahead, ~ahead)]
+            leans = [_lean(directions[half], counts[half], n / 2) for half in (ahead, ~ahead)]
             clumps = problem._replace(von_mises=False)
             yield Hypothesis(coverage, clumps, *_joined(rounder, widening, leans), occam)
 
 
-def _occam(prior_variance: float, n: int, p: int) -> float:
+def _occam(prior_variance: float, n: float, p: int) -> float:
     """Near zero, the points give each coordinate of τμ the precision n/p."""
     return 0.5 * p * math.log1p(prior_variance * n / p)
 
@@ -82,10 +83,10 @@ def _directions(coordinates: Array, axes: Axes) -> Array:
     return mapped / np.sqrt((mapped * mapped).sum(axis=1, keepdims=True) + 1e-300)
 
 
-def _lean(directions: Array, count: float) -> tuple[Array, Array]:
+def _lean(directions: Array, counts: Array, count: float) -> tuple[Array, Array]:
     """Banerjee and others' estimate of τμ, and steps of about its standard error."""
     p = directions.shape[1]
-    mean = directions.sum(axis=0) / max(len(directions), 1)
+    mean = (directions * counts[:, None]).sum(axis=0) / (counts.sum() or 1.0)
     square = float(mean @ mean)
     # One or two directions say nothing of their spread.
     lean = mean * ((p - square) / (1.0 - square + (1e-9 if len(directions) > 2 else 0.1)))

@@ -14,9 +14,10 @@ import numpy as np
 from fitters.algebraic.quadric import Axes, quadric_axes
 from fitters.arrays import Array
 from fitters.methods.eg.hypotheses import Coverage, Hypothesis
+from fitters.methods.eg.posterior import Problem
 from fitters.methods.eg.priors import Priors
 from fitters.methods.eg.solver import Goal, Minimum, minimise
-from fitters.points import minimum_points
+from fitters.points import minimum_points, spread_rows
 
 # Of more points than this, a sample picks one hypothesis and gives the Hessian. All the points
 # are then used for the last few steps, so the mode is theirs.
@@ -62,32 +63,31 @@ def unit_quadric(parameters: Array, p: int) -> Quadric:
     return Quadric(coefficients / level, axes, noise, noise * math.exp(-log_size))
 
 
-def sample_of(points: Array) -> Array:
-    """The points, or if they are many a sample, spread so that no period in them can match."""
-    n, p = points.shape
+def sample_of(problem: Problem) -> Problem:
+    """The problem, on a sample of the points if they are many."""
+    n, p = problem.points.shape
     count = max(SAMPLE_SIZE, 10 * p * p)
     if n <= count:
-        return points
-    order = np.arange(count)
-    jitter = order * (0.5 * (math.sqrt(5.0) - 1.0)) % 1.0
-    sample = points[((order + jitter) * (n / count)).astype(np.intp)]
+        return problem
+    rows = spread_rows(n, count)
+    sample = problem.points[rows]
     sample.setflags(False)
-    return sample
+    return problem._replace(points=sample, counts=problem.counts[rows])
 
 
-def weighted_modes(hypotheses: Iterable[Hypothesis], points: Array) -> tuple[list[Mode], Array]:
+def weighted_modes(hypotheses: Iterable[Hypothesis], whole: Problem) -> tuple[list[Mode], Array]:
     """The modes, likeliest first, and its deviations D: DᵀD is its parameters' covariance."""
-    n, p = points.shape
+    n, p = whole.points.shape
     modes = sorted(_search(hypotheses, p), key=lambda mode: mode.score)
     best = modes[0]
     problem, rough = best.hypothesis.problem, best.minimum
     deviations = _deviations(best)
     if len(problem.points) == n:
         return [mode for mode in modes if mode.score <= best.score + NEGLIGIBLE], deviations
-
-    deviations *= math.sqrt(len(problem.points) / n)
+    deviations *= math.sqrt(problem.counts.sum() / whole.counts.sum())
     goal = Goal(TOLERANCE, MAX_ITERATIONS, math.inf, measure_hessian=False)
-    final = minimise(problem._replace(points=points), rough.parameters, deviations, goal)
+    problem = problem._replace(points=whole.points, counts=whole.counts)
+    final = minimise(problem, rough.parameters, deviations, goal)
     final = final._replace(iterations=rough.iterations + final.iterations)
     return [best._replace(minimum=final, quadric=unit_quadric(final.parameters, p))], deviations
 
@@ -102,14 +102,14 @@ def _search(hypotheses: Iterable[Hypothesis], p: int) -> Iterator[Mode]:
         minimum = minimise(problem, origin, basis, goal)
         quadric = unit_quadric(minimum.parameters, p)
         if coverage is Coverage.LEANING:
-            distrust = _distrust(quadric.relative_noise, len(problem.points), p)
+            distrust = _distrust(quadric.relative_noise, float(problem.counts.sum()), p)
         elif coverage is Coverage.CAP:
             handicap -= _room_of_cap(quadric.axes, minimum.parameters[-p:], problem.priors)
         least = min(least, minimum.loss + handicap)
         yield Mode(minimum.loss + handicap, hypothesis, minimum, quadric)
 
 
-def _distrust(relative_noise: float, n: int, p: int) -> float:
+def _distrust(relative_noise: float, n: float, p: int) -> float:
     """In strong noise a cap or clumps can fit chance gaps, and their densities sum to over 1."""
     return p * (relative_noise / STRONG_NOISE) ** 4 + 0.5 * n * relative_noise**2
 

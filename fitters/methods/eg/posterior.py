@@ -32,6 +32,7 @@ LOG_SIGMA_LIMIT = 30.0
 
 class Problem(NamedTuple):
     points: Array
+    counts: Array  # how many independent points each is worth
     frame: Frame
     priors: Priors
     von_mises: bool  # if not, one lean is a cap and two are clumps
@@ -65,23 +66,26 @@ def loss_and_gradient(parameters: Array, problem: Problem) -> tuple[float, Array
 @kernel
 def _likelihood_loss(problem: Problem, axes: Axes, s: float, leans: Array) -> tuple[float, Slopes]:
     """Minus the log likelihood, and its slopes."""
-    points, frame, priors, von_mises = problem
+    points, counts, frame, priors, von_mises = problem
     center, a, rows = axes
-    n, p = points.shape
+    p, n = points.shape[1], 0.0
+    for count in counts:
+        n += count
     model = Model(a, leans[0] if von_mises else np.zeros(p), s)
     rotation = multiply(rows, frame.axes)
     table, of_weights = np.zeros((p + 2 + len(leans), p)), np.zeros((p + 2 + len(leans), p))
     slopes = named_slopes(table)
     total = 0.0
-    for start in range(0, n, BLOCK):
+    for start in range(0, len(points), BLOCK):
         y = multiply(rotation, centred_block(points, start, frame.mean, frame.scale))
         for j in range(p):
             shift = center[j]
             for i in range(y.shape[1]):
                 y[j, i] -= shift
-        total += log_integrals(y, model, slopes)
+        own = counts[start : start + BLOCK]
+        total += log_integrals(y, own, model, slopes)
         if not von_mises:
-            total += log_weights(y, model, leans, priors.cap_edge, named_slopes(of_weights))
+            total += log_weights(y, own, model, leans, priors.cap_edge, named_slopes(of_weights))
 
     normaliser, by_square = log_normaliser(dot(model.m, model.m), p)
     for j in range(p):

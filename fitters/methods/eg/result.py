@@ -1,7 +1,7 @@
-"""From the parameters to an Ellipsoid with its diagnostics."""
+"""From the modes to one estimate with its uncertainty, and from that to an Ellipsoid."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,7 +21,24 @@ from fitters.points import minimum_points
 CONVERGED = 0.01
 
 
-def blended_fit(modes: list[Mode], deviations: Array, problem: Problem, n: int) -> Ellipsoid:
+class Estimate(NamedTuple):
+    """In the coordinates of the frame."""
+
+    frame: Frame
+    coefficients: Array  # scaled so that the quadric is about -1 at its centre
+    axes: Axes
+    deviations: Array  # D, for which DᵀD is the coefficients' covariance
+    noise: float
+    diagnostics: dict[str, Any]
+
+    def ellipsoid(self) -> Ellipsoid:
+        center_se, semi_axes_se = standard_errors(self.axes, self.deviations, self.frame)
+        noise = self.frame.scale * self.noise
+        errors = {"noise": noise, "center_se": center_se, "semi_axes_se": semi_axes_se}
+        return self.frame.ellipsoid(*self.axes, self.diagnostics | errors)
+
+
+def blended_estimate(modes: list[Mode], deviations: Array, problem: Problem, n: float) -> Estimate:
     """The weighted mean of the modes' quadrics. Their disagreement widens the standard errors."""
     best, frame = modes[0], problem.frame
     p = len(frame.mean)
@@ -30,8 +47,6 @@ def blended_fit(modes: list[Mode], deviations: Array, problem: Problem, n: int) 
     quadrics = np.array([mode.quadric.coefficients for mode in modes])
     coefficients = shares @ quadrics
     found, axes = quadric_axes(coefficients, p)
-    if not found:  # the modes have no interior in common
-        axes = best.quadric.axes
 
     within = best.quadric.deviations(deviations)
     unbiasing = _unbiasing(best.quadric, within, problem, n)
@@ -41,35 +56,35 @@ def blended_fit(modes: list[Mode], deviations: Array, problem: Problem, n: int) 
         "converged": best.minimum.remaining < CONVERGED,
         "loss": best.minimum.loss,
         "coverage": best.hypothesis.coverage.value,
-        "noise": frame.scale * unbiasing * float(shares @ [mode.quadric.noise for mode in modes]),
     }
-    return _ellipsoid(axes, np.concatenate([unbiasing * within, between]), frame, diagnostics)
+    noise = unbiasing * float(shares @ [mode.quadric.noise for mode in modes])
+    deviations = np.concatenate([unbiasing * within, between])
+    if not found:  # the modes have no interior in common
+        coefficients, axes = best.quadric.coefficients, best.quadric.axes
+    return Estimate(frame, coefficients, axes, deviations, noise, diagnostics)
 
 
-def exact_fit(start: Start, problem: Problem, n: int) -> Ellipsoid:
+def exact_estimate(start: Start, problem: Problem, n: float) -> Estimate:
     """The ellipsoid through the points. The likelihood has no maximum: it grows as σ → 0."""
     frame, p = problem.frame, problem.points.shape[1]
     quadric = unit_quadric(start.parameters, p)
     distances = _distance_rows(quadric, problem) @ quadric.coefficients
     # The minimum number of points lie on a quadric however noisy they are.
     freedom = n - minimum_points(p)
-    noise = math.sqrt(np.mean(distances**2) * n / freedom) if freedom else math.nan
+    noise = math.sqrt(np.mean(distances**2) * n / freedom) if freedom > 0 else math.nan
     deviations = quadric.deviations(start.basis) * (noise / quadric.noise)
-    diagnostics = {
-        "iterations": 0,
-        "converged": True,
-        "loss": 0.0,
-        "coverage": None,
-        "noise": frame.scale * noise,
-    }
-    return _ellipsoid(quadric.axes, deviations, frame, diagnostics)
+    diagnostics = {"iterations": 0, "converged": True, "loss": 0.0, "coverage": None}
+    return Estimate(frame, quadric.coefficients, quadric.axes, deviations, noise, diagnostics)
 
 
-def _unbiasing(quadric: Quadric, deviations: Array, problem: Problem, n: int) -> float:
+def _unbiasing(quadric: Quadric, deviations: Array, problem: Problem, n: float) -> float:
     """The factor on σ that charges it for the parameters really fitted: the leverages' sum."""
     rows = _distance_rows(quadric, problem)
     leverages = np.square(rows @ deviations.T).sum(axis=1) / quadric.noise**2
-    fitted = min(np.minimum(leverages, 1.0).mean() * n, rows.shape[1] - 1)
+    fitted = min(
+        np.minimum(leverages * problem.counts, 1.0).sum() * n / problem.counts.sum(),
+        rows.shape[1] - 1,
+    )
     counted = parameters_counted(problem.priors, quadric.relative_noise)
     return math.sqrt((n - counted) / max(n - fitted, 1.0))
 
@@ -80,11 +95,3 @@ def _distance_rows(quadric: Quadric, problem: Problem) -> Array:
     half_gradients = (coordinates - axes.center) @ (axes.directions / axes.semi_axes**2)
     steepness = 2.0 * np.sqrt(np.square(half_gradients).sum(axis=1, keepdims=True) + 1e-100)
     return monomials(coordinates) / steepness
-
-
-def _ellipsoid(
-    axes: Axes, deviations: Array, frame: Frame, diagnostics: dict[str, Any]
-) -> Ellipsoid:
-    center_se, semi_axes_se = standard_errors(axes, deviations, frame)
-    errors = {"center_se": center_se, "semi_axes_se": semi_axes_se}
-    return frame.ellipsoid(*axes, diagnostics | errors)

@@ -58,12 +58,16 @@ def named_slopes(table: Array) -> Slopes:
 
 
 @kernel
-def log_integrals(y: Array, model: Model, slopes: Slopes) -> float:
-    """The sum of the log integrals at the columns of y. Adds its derivatives to ``slopes``."""
+def log_integrals(y: Array, counts: Array, model: Model, slopes: Slopes) -> float:
+    """The sum of the log integrals at the columns of y, each taken ``counts`` times.
+
+    Adds its derivatives to ``slopes``.
+    """
     u, e, eta = _saddlepoints(y, model)
-    total, weights, by_log_s = _corrections(e, eta, model.s)
+    total, weights, by_log_s = _corrections(counts, e, eta, model.s)
     slopes.by_log_s[0] += by_log_s
-    return total + _leading_terms(y, model, u, e, eta, weights, slopes) + 0.5 * _sum_of_logs(e)
+    total += _leading_terms(y, counts, model, u, e, eta, weights, slopes)
+    return total + 0.5 * _sum_of_logs(counts, e)
 
 
 @kernel
@@ -126,7 +130,7 @@ def _saddlepoints(y: Array, model: Model) -> tuple[Array, Array, Array]:
 
 
 @kernel
-def _corrections(e: Array, eta: Array, s: float) -> tuple[float, Array, float]:
+def _corrections(counts: Array, e: Array, eta: Array, s: float) -> tuple[float, Array, float]:
     """The sum of the last two terms, their weights β₁ to β₄, and their explicit slope by log s.
 
     To first order the terms change as Σᵣ βᵣ Σⱼ (s·eⱼ^r / r + ηⱼ² eⱼ^(r-1)) does at fixed u:
@@ -142,22 +146,30 @@ def _corrections(e: Array, eta: Array, s: float) -> tuple[float, Array, float]:
             k4[i] += 48.0 * e1 * e1 * e1 * (spread + 4.0 * square)
             k5[i] += 384.0 * e1 * e1 * e1 * e1 * (spread + 5.0 * square)
     weights = np.empty((4, count))
-    second_order = logs = 0.0
+    second_order = logs = counted = 0.0
     for i in range(count):
         inverse = 1.0 / k2[i]
-        by_k4 = 0.125 * s * inverse * inverse
+        by_k4 = 0.125 * s * inverse * inverse * counts[i]
         by_k3 = (-10.0 / 3.0) * by_k4 * inverse * k3[i]
-        by_k2 = -inverse * (0.5 + 1.5 * by_k3 * k3[i] + 2.0 * by_k4 * k4[i])
+        by_k2 = -inverse * (0.5 * counts[i] + 1.5 * by_k3 * k3[i] + 2.0 * by_k4 * k4[i])
         weights[0, i] = -inverse * (by_k2 * k3[i] + by_k3 * k4[i] + by_k4 * k5[i])
         weights[1, i], weights[2, i], weights[3, i] = 4.0 * by_k2, 24.0 * by_k3, 192.0 * by_k4
         second_order += by_k4 * k4[i] + 0.5 * by_k3 * k3[i]
-        logs += math.log(s * k2[i])
-    return second_order - 0.5 * logs, weights, second_order - 0.5 * count
+        logs += counts[i] * math.log(s * k2[i])
+        counted += counts[i]
+    return second_order - 0.5 * logs, weights, second_order - 0.5 * counted
 
 
 @kernel
 def _leading_terms(
-    y: Array, model: Model, u: Array, e: Array, eta: Array, weights: Array, slopes: Slopes
+    y: Array,
+    counts: Array,
+    model: Model,
+    u: Array,
+    e: Array,
+    eta: Array,
+    weights: Array,
+    slopes: Slopes,
 ) -> float:
     """The sum of the terms before log eⱼ. Adds the derivatives that pass through e and η."""
     a, m, s = model
@@ -176,7 +188,8 @@ def _leading_terms(
             h1 = b1 + e1 * h2
             h0 = e1 * h1
             residual = e1 * (u[i] * y[j, i] - s * axis * lean)  # y - aη, without cancellation
-            force, by_pull, scale = residual * precision, 2.0 * along * h0, -2.0 * axis * along
+            force = counts[i] * residual * precision
+            by_pull, scale = 2.0 * along * h0, -2.0 * axis * along
             power = along
             for r, factor in enumerate((h0, h1, h2, h3, b4)):
                 left[j, r, i], right[j, r, i] = scale * factor, power
@@ -184,12 +197,12 @@ def _leading_terms(
             left[j, 0, i] += force
             left[j, 5, i], right[j, 5, i] = by_pull, y[j, i]
 
-            misfit = 0.5 * (residual * force - u[i] * e1)
+            misfit = 0.5 * (residual * force - counts[i] * u[i] * e1)
             spread = e1 * (b1 + e1 * (0.5 * b2 + e1 * (b3 * (1.0 / 3.0) + e1 * 0.25 * b4)))
-            total += lean * along - misfit
-            by_axis -= axis * e1 * (1.0 + 2.0 * s * h0)
+            total += counts[i] * lean * along - misfit
+            by_axis -= axis * e1 * (counts[i] + 2.0 * s * h0)
             by_shift += axis * by_pull - force
-            by_lean += along + s * by_pull
+            by_lean += counts[i] * along + s * by_pull
             by_log_s += misfit + s * (lean * by_pull + spread)
         slopes.by_shape[j, j] += by_axis
         slopes.by_shift[j] += by_shift
@@ -202,7 +215,7 @@ def _leading_terms(
 
 
 @kernel
-def _sum_of_logs(e: Array) -> float:
+def _sum_of_logs(counts: Array, e: Array) -> float:
     p, count = e.shape
     total = 0.0
     for start in range(0, p, FACTORS):
@@ -210,5 +223,5 @@ def _sum_of_logs(e: Array) -> float:
             product = 1.0
             for j in range(start, min(start + FACTORS, p)):
                 product *= e[j, i]
-            total += math.log(product)
+            total += counts[i] * math.log(product)
     return total

@@ -34,7 +34,7 @@ def log_density(x, semi_axes, sigma, leans, von_mises=True):
     for copies in (1, 2):
         points = np.tile(x, (copies, 1))
         points.setflags(False)
-        problem = Problem(points, frame, priors(p), von_mises)
+        problem = Problem(points, np.ones(len(points)), frame, priors(p), von_mises)
         losses.append(loss_and_gradient(parameters, problem)[0])
     return losses[0] - losses[1]
 
@@ -128,7 +128,7 @@ def test_gradient_agrees_with_finite_differences(scenario):
     points = as_points(simulate(scenario, seed=1).points)
     frame, scatter, _ = monomial_scatter(points)
     start = direct_start(scatter, scenario.p, 0.0)
-    leaning = Problem(points, frame, priors(scenario.p), von_mises=True)
+    leaning = Problem(points, np.ones(len(points)), frame, priors(scenario.p), von_mises=True)
     rng = np.random.default_rng(0)
     for _, problem, origin, basis, _ in hypotheses(Coverage, leaning, scatter, start):
         at = origin + 0.05 * rng.standard_normal(len(origin)) @ basis
