@@ -14,17 +14,17 @@ _PARTIAL = "*"
 
 def scorecard_section(suite: Results) -> Section:
     card = suite.derived("scorecard")
-    caption = (
-        "Scores, with 95% bootstrap intervals over the trials. All pools every cell. The time is "
-        "the geometric mean of the cells' medians."
-    )
+    caption = "All pools every cell. The time is the geometric mean of the cells' medians."
     table = save_table(score_table(suite), suite.folder, "scorecard", caption, data=card)
+    caption = "The scores with their 95% bootstrap intervals over the trials."
+    shown = score_table(suite, intervals=True).iloc[:, :-2]
+    intervals = save_table(shown, suite.folder, "intervals", caption, data=card)
     reference = ", ".join(suite_styles(suite)[key].name for key in suite.manifest["reference"])
     text = [*score_notes(suite), f"The reference fitters are {reference}."]
-    return Section("Scorecard", "\n\n".join(text), tables=[table])
+    return Section("Scorecard", "\n\n".join(text), tables=[table, intervals])
 
 
-def score_table(suite: Results, *, intervals: bool = True) -> pd.DataFrame:
+def score_table(suite: Results, *, intervals: bool = False) -> pd.DataFrame:
     """As text: a row for each fitter, best first, and a column for each track."""
     card, styles = suite.derived("scorecard"), suite_styles(suite)
     cells = {track: len(results.design.cells) for track, results in suite.tracks.items()}

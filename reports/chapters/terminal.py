@@ -47,7 +47,7 @@ def print_summary(folder: Path) -> None:
 
 
 def _print_scorecard(results: Results) -> None:
-    table = score_table(results, intervals=False)
+    table = score_table(results)
     rows = [list(table.columns), *table.to_numpy().tolist()]
     print(*aligned(rows, right=range(1, table.shape[1])), "", sep="\n")
     print(*map(textwrap.fill, score_notes(results)), sep="\n")

@@ -43,19 +43,19 @@ def cell_scores(suite: Results) -> pd.DataFrame:
     """A row for each cell and each scored fitter that applies there."""
     tables = []
     for track, number, fits, errors in _cells(suite):
-        design = suite.tracks[track].design
-        own = fits.assign(failed=fits["status"] != "ok").groupby("entrant")
+        design, own = suite.tracks[track].design, fits.groupby("entrant")
+        medians = errors.reference.median()
         columns = {
             "track": track,
             "cell": number,
             "cell_name": cell_name(design, number),
             "ratio": errors.ratios(np.arange(len(errors.scored))[None])[0],
             "surface_median": errors.scored.median(),
-            "best": errors.reference.median().idxmin(),
-            "best_median": errors.reference.median().min(),
+            "best": medians.idxmin(),
+            "best_median": medians.min(),
             "floor": errors.floor,
             "trials": len(errors.scored),
-            "failures": own["failed"].sum(),
+            "failures": np.isinf(errors.scored).sum(),
             "seconds": own["seconds"].median(),
         }
         tables.append(pd.DataFrame(columns, index=errors.scored.columns))
@@ -109,10 +109,11 @@ def _cells(suite: Results) -> Iterator[tuple[str, int, pd.DataFrame, CellErrors]
         scored = [
             key for key, each in design.entrants.items() if each.fitter in suite.manifest["scored"]
         ]
-        for number in range(len(design.cells)):
-            fits = design.fits[design.fits["cell"] == number]
-            wide = fits.pivot(index="trial", columns="entrant", values="surface_error")
-            wide = wide.fillna(np.inf)
+        errors = design.fits.pivot(
+            index=["cell", "trial"], columns="entrant", values="surface_error"
+        )
+        for number, (_, fits) in enumerate(design.fits.groupby("cell")):
+            wide = errors.loc[[number]].fillna(np.inf)
             applying = set(fits["entrant"][fits["status"] != NOT_APPLICABLE])
             floor = max(fits["floor"].iloc[0], ROUNDING) if "floor" in fits else ROUNDING
             own = wide[[key for key in scored if key in applying]]

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 
 from benchmarks.harness.config.schema import ROW_COLUMNS
@@ -19,7 +18,7 @@ from reports.folder.fits import ELLIPSOID_COLUMNS, FITS_FILE
 
 FITS_SCHEMA = pa.schema([("row", pa.int64()), *map(stored.SCHEMA.field, ELLIPSOID_COLUMNS)])
 NOWHERE = -1  # the position in the store of a row that was never made
-GIVEN_UP = {
+GIVEN_UP: dict[str, Any] = {
     "status": Status.GIVEN_UP.value,
     "offset_error": math.inf,
     "shape_error": math.inf,
@@ -27,7 +26,6 @@ GIVEN_UP = {
     "volume_ratio": math.nan,
     "seconds": math.nan,
     "at_bound": False,
-    "position": NOWHERE,
     "message": "Not tried: the fitter failed in every trial that was tried.",
 }
 
@@ -52,27 +50,27 @@ class Findings:
     first_failures: dict[str, Notable] = field(default_factory=dict)
     worst_fits: dict[str, Notable] = field(default_factory=dict)
 
-    def note(self, entrant: Entrant, cell_number: int, rows: pd.DataFrame) -> None:
-        """Take in one entrant's rows of one cell, indexed by trial."""
+    def note(self, entrant: Entrant, cell_number: int, rows: dict[str, np.ndarray]) -> None:
+        """Take in the columns of one entrant's rows of one cell, in the order of the trials."""
 
-        def notable(trial: Any) -> Notable:
-            row = rows.loc[trial]
-            errors = float(row["offset_error"]), float(row["shape_error"])
-            return Notable(
-                entrant, cell_number, int(trial), row["status"], *errors, int(row["position"])
-            )
+        def notable(trial: int) -> Notable:
+            values = (rows[name].item(trial) for name in Notable._fields[3:])
+            return Notable(entrant, cell_number, int(trial), *values)
 
         label, succeeded = entrant.label, rows["status"] == Status.OK.value
         if succeeded.any():
-            worst = notable(rows["offset_error"][succeeded].idxmax())
+            worst = notable(int(np.where(succeeded, rows["offset_error"], -1).argmax()))
             if worst.offset_error > self.worst_fits.setdefault(label, worst).offset_error:
                 self.worst_fits[label] = worst
-        failed = rows[~succeeded & (rows["status"] != NOT_APPLICABLE)]
-        if len(failed):
-            self.first_failures.setdefault(label, notable(failed.index[0]))
-            messages = failed.groupby("status", sort=False)["message"].first().fillna("")
-            known = self.first_errors.get(label, {})
-            self.first_errors[label] = {str(key): text for key, text in messages.items()} | known
+        failed = ~succeeded & (rows["status"] != NOT_APPLICABLE)
+        if failed.any():
+            self.first_failures.setdefault(label, notable(int(failed.argmax())))
+            messages = self.first_errors.setdefault(label, {})
+            for status, message in zip(
+                rows["status"][failed], rows["message"][failed], strict=True
+            ):
+                if not messages.get(status):
+                    messages[status] = message if isinstance(message, str) else ""
 
 
 def gather(sweep: Sweep, folder: Path) -> Findings:
@@ -84,18 +82,16 @@ def gather(sweep: Sweep, folder: Path) -> Findings:
     ):
         for number, store in enumerate(sweep.stores):
             store.compact()
-            rows, place = sweep.rows(number), _place_columns(sweep, number)
-            tables, positions = [], []
-            for entrant in sweep.entrants:
-                own = _all_trials(rows[rows["key"] == entrant.key], sweep.config.trials)
+            rows, place = _all_rows(sweep, number), _place_columns(sweep, number)
+            tables = []
+            for index, entrant in enumerate(sweep.entrants):
+                own = {name: values[index] for name, values in rows.items()}
                 findings.note(entrant, number, own)
                 constants = {"fitter": entrant.label} | sweep.grid.option_values(entrant)
-                columns = place | {name: own[name].to_numpy() for name in ROW_COLUMNS}
-                tables.append(_table(schema, columns, constants))
-                positions.append(own["position"].to_numpy())
-            cell_table = pa.concat_tables(tables)
-            trials_file.write_table(cell_table)
-            for table in _fits(store, np.concatenate(positions), number * len(cell_table)):
+                tables.append(_table(schema, place | own, constants))
+            trials_file.write_table(pa.concat_tables(tables))
+            positions = rows["position"].ravel()
+            for table in _fits(store, positions, number * len(positions)):
                 fits_file.write_table(table)
     return findings
 
@@ -111,13 +107,18 @@ def _fits(store: stored.CellStore, positions: np.ndarray, first_row: int) -> Ite
         done += len(table)
 
 
-def _all_trials(rows: pd.DataFrame, trials: int) -> pd.DataFrame:
-    """After a finished sweep, a row is missing only where the fitter was given up on."""
-    rows = rows.reset_index(names="position").set_index("trial").sort_index()
-    if len(rows) == trials:
-        return rows
-    untried = pd.DataFrame(GIVEN_UP, index=np.setdiff1d(np.arange(trials), rows.index))
-    return pd.concat([rows, untried]).sort_index() if len(rows) else untried
+def _all_rows(sweep: Sweep, cell_number: int) -> dict[str, np.ndarray]:
+    """Each column as entrants by trials. A row is missing only where a fitter was given up on."""
+    rows = sweep.rows(cell_number)
+    found = np.full((len(sweep.entrants), sweep.config.trials), NOWHERE)
+    trials, by_key = rows["trial"].to_numpy(), rows.groupby("key", observed=True).indices
+    for index, entrant in enumerate(sweep.entrants):
+        own = by_key.get(entrant.key, np.arange(0))
+        found[index, trials[own]] = own
+    # NOWHERE, as an index, picks the value that is appended.
+    columns = {name: np.append(rows[name].to_numpy(), GIVEN_UP[name]) for name in GIVEN_UP}
+    columns["position"] = np.append(rows.index, NOWHERE)
+    return {name: values[found] for name, values in columns.items()}
 
 
 def _place_columns(sweep: Sweep, cell_number: int) -> dict[str, Any]:

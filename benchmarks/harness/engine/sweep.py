@@ -75,7 +75,7 @@ class Sweep:
         stored = 0
         for number in range(len(self.stores)):
             rows = self.rows(number)
-            stored += sum(int((rows["key"] == entrant.key).sum()) for entrant in self._distinct)
+            stored += int(rows["key"].isin([entrant.key for entrant in self._distinct]).sum())
             first = rows.loc[rows["trial"] < STRIKES, ["key", "trial", "status", "seconds"]]
             for key, trial, status, seconds in first.itertuples(index=False):
                 self._screening.record(key, (number, trial), Outcome(status, seconds=seconds))
@@ -121,10 +121,12 @@ class Sweep:
         missing = np.ones((self.config.trials, len(entrants)), dtype=bool)
         seconds = np.zeros(len(entrants))
         rows = self.rows(number)
+        trials, times = rows["trial"].to_numpy(), np.nan_to_num(rows["seconds"].to_numpy())
+        by_key = rows.groupby("key", observed=True).indices
         for column, entrant in enumerate(entrants):
-            stored = rows[rows["key"] == entrant.key]
-            missing[stored["trial"].to_numpy(), column] = False
-            seconds[column] = stored["seconds"].sum() / max(1, len(stored))
+            if (own := by_key.get(entrant.key)) is not None:
+                missing[trials[own], column] = False
+                seconds[column] = times[own].mean()
         if not missing.any():
             return
         cell = self.grid.cells[number]

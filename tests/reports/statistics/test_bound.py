@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 from scipy.stats import chi
 
 import fitters
+from reports.folder.results import open_results
 from reports.statistics.bound import centre_bounds, centre_deviations, offset_quantiles
 from simulation import Sample, Scenario, simulate
 
@@ -52,3 +53,11 @@ def test_only_gaussian_noise_without_outliers_has_a_bound():
 def test_a_case_with_drawn_variables_has_no_bound():
     bounds = centre_bounds(results_with([{"case": "tau"}]))
     assert bounds.empty and "bound_median" in bounds
+
+
+@pytest.mark.parametrize("other", [{"noise_correlation": 0.5}, {"source": "ring"}])
+def test_there_is_no_bound_for_other_noise_or_another_source(make_folder, other):
+    plain = {"noise_correlation": 0.0, "source": "simulated"}
+    folder = make_folder(cells=[plain, plain | other], trials=5, report={"bound": True})
+    bounds = open_results(folder).derived("bounds")
+    assert bounds[list(plain)].to_dict("records") == [plain]
