@@ -13,7 +13,7 @@ from fitters.options import Rule
 
 Function = TypeVar("Function", bound=FitFunction)
 
-DEFAULT_METHOD = "eg"  # the most accurate over the experiments; see docs/choosing.md
+DEFAULT_METHOD = "auto"
 
 _fitters: dict[str, Fitter] = {}
 

@@ -63,6 +63,11 @@ def fit_subspace(
     """
     fitter = lookup(method)
     fitter.check_options(options)
+    if fitter.trusted and options.get("noise") is not None:
+        raise OptionError(
+            "Principal components mix the coordinates, so they have no noise of their own. "
+            "Divide each column by its noise, and leave the option out."
+        )
     array = _checked_points(points, k)
     principal = principal_components(array)
     subsets = _subsets(components, int(k), principal.rank)

@@ -67,7 +67,7 @@ def _parser() -> argparse.ArgumentParser:
         "--bootstrap",
         type=whole_number(0, 100_000),
         metavar="N",
-        help="replicates for the intervals; default: up to 200; 0 for none",
+        help="replicates for the intervals, or 0 for no intervals; auto needs none",
     )
     return parser
 
@@ -100,6 +100,8 @@ def _setting(text: str) -> tuple[str, Any]:
             f"Unexpected argument {text!r}. `fit` takes one file, then options such as w=0.5; "
             "a list such as --columns 1,2,3 has commas and no spaces."
         )
+    if key == "noise" and "," in value and not value.startswith("["):
+        return key, [_setting(f"={part}")[1] for part in value.split(",")]
     for convert in (int, float, json.loads, lambda word: _WORDS[word]):
         with suppress(ValueError, KeyError):
             return key, convert(value)

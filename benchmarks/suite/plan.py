@@ -22,7 +22,7 @@ from fitters.errors import suggestion
 VERSION = 1
 FOLDER = CONF / "suite" / f"v{VERSION}"
 # Built-in fitters that are scored by default, but are no part of the yardstick.
-ALSO_SCORED = ("centroid",)
+ALSO_SCORED = ("auto", "centroid")
 # These go to every track as they are. A data key would make it another benchmark.
 SHARED_KEYS = ("trials", "seed", "plugins", "options", "data_dir", "timeout", "n_jobs", "executor")
 

@@ -34,7 +34,7 @@ SCENARIOS = {
     "2-D, 50 points, half covered": Scenario(p=2, n=50, cap_angle=180),
     "5-D, 100 points, τ = 3": Scenario(p=5, n=100, tau=3),
 }
-HABITS = ("ctef", "eg")  # advice should beat always using one of these
+HABITS = ("ctef", DEFAULT_METHOD)  # advice should beat always using one of these
 NEAR_BEST = 1.1  # advice is right when the fitter's true error is within this factor of the best
 
 Tally = dict[str, list[float]]
@@ -57,12 +57,14 @@ def advice_row(scenario: Scenario, effort: Effort) -> dict[str, str]:
         tally["advised"].append(advised)
         if not advised:
             continue
-        first = comparison.leaderboard[0]
+        first = comparison.advised
         rng = np.random.default_rng([effort.seed, trial, 1])
         fitted = [entrant for entrant in entrants if entrant.label in comparison.fits]
         true = true_ratios(sample, fitted, effort, rng)
         tally["right"].append(true[first.name] <= NEAR_BEST)
         tally["regret"].append(true[first.name])
+        tally["other"].append(first.name != DEFAULT_METHOD)
+        tally["first"].append(true[comparison.leaderboard[0].name] <= NEAR_BEST)
         for name in HABITS:
             tally[name].append(true.get(name, np.inf) <= NEAR_BEST)
         tally["chance"].append(sum(ratio <= NEAR_BEST for ratio in true.values()) / len(true))
@@ -70,7 +72,9 @@ def advice_row(scenario: Scenario, effort: Effort) -> dict[str, str]:
         tally["within"].append(error <= first.error_90)
     return {
         "Advice given": _share(tally["advised"]),
+        "Not the default": _share(tally["other"]),
         "Right": _share(tally["right"]),
+        "Always the first": _share(tally["first"]),
         **{f"Always `{name}`": _share(tally[name]) for name in HABITS},
         "At random": _share(tally["chance"]),
         "Error over the best's": _geometric_mean(tally["regret"]),
@@ -103,6 +107,7 @@ def interval_row(scenario: Scenario, entrant: Entrant, effort: Effort) -> dict[s
             continue
         warned = any(c.code != WarningCode.ACTIVE_BOUND for c in assessment.warnings)
         tally["warned"].append(warned)
+        tally["none"].append(assessment.intervals is None)
         for part in ("center", "semi_axes") if assessment.intervals else ():
             low, high = getattr(assessment.intervals, part).T
             truth = getattr(sample.truth, part)
@@ -112,6 +117,7 @@ def interval_row(scenario: Scenario, entrant: Entrant, effort: Effort) -> dict[s
     return {
         "Centre": _share(tally["center"]),
         "Semi-axes": _share(tally["semi_axes"]),
+        "No interval": _share(tally["none"]),
         "Fits with a warning": _share(tally["warned"]),
         "Both, without a warning": _share(tally["unwarned"]),
     }

@@ -20,13 +20,16 @@ from fitters import Ellipsoid, PointsError, registry
 from fitters.arrays import Array
 from fitters.measures import mean_radius, separation
 from fitters.points import minimum_points
+from fitters.registry import DEFAULT_METHOD
 
 FEWEST_TRIALS, _MOST_TRIALS = 20, 200
+# The simulated truths are the fitters' own fits, so a smaller lead often reflects a shared bias.
+CLEAR_GAP = 1.5
 _MAX_ROWS = 25_000
 _USELESS_ERROR = 0.5  # of the radius
 _ROW_BUDGET = 100_000  # simulated 3-D points for each fitter, unless that is too few trials
 # Compared only when named. The first has no skill, and the second would take half as long as all
-# the others together, for outliers that `robust` deals with.
+# the others together, for outliers that `auto` deals with.
 _ON_REQUEST = ("centroid", "ransac")
 
 
@@ -48,6 +51,14 @@ class Comparison:
     truths: list[PlausibleTruth] = field(default_factory=list)
     trials: int = 0
     leaderboard: list[Placing] = field(default_factory=list)
+
+    @property
+    def advised(self) -> Placing:
+        """The default fitter, unless the evidence is clear that the first is better."""
+        for placing in self.leaderboard:
+            if placing.name == DEFAULT_METHOD and placing.least_relative_error < CLEAR_GAP:
+                return placing
+        return self.leaderboard[0]
 
 
 def usual_entrants(p: int) -> list[Entrant]:

@@ -37,6 +37,7 @@ class Trials:
 class Placing:
     name: str
     relative_error: float  # geometric mean, over that of the first
+    least_relative_error: float  # the lower end of its 95% interval
     tied: bool  # with the first
     error: float  # the median
     error_90: float  # not exceeded in nine trials of ten
@@ -82,6 +83,7 @@ def rank(trials: Trials) -> list[Placing]:
             Placing(
                 name=trials.names[column],
                 relative_error=math.exp(gap),
+                least_relative_error=math.exp(gap - margin),
                 tied=bool(gap <= max(margin, math.log(SMALLEST_GAP))),
                 error=_quantile(trials.errors[own, column], 0.5),
                 error_90=_quantile(trials.errors[own, column], 0.9),

@@ -7,9 +7,20 @@ from numpy.typing import NDArray
 
 from benchmarks.plugins.entrant import Entrant
 from benchmarks.userdata.assessment import fit_warnings
-from benchmarks.userdata.assessment.bootstrap import Intervals, bootstrap
+from benchmarks.userdata.assessment.bootstrap import bootstrap
 from benchmarks.userdata.assessment.fit_warnings import FitWarning
-from benchmarks.userdata.assessment.measures import robust_deviation, some_rows
+from benchmarks.userdata.assessment.intervals import (
+    Intervals,
+    has_own_intervals,
+    own_intervals,
+    size_is_undetermined,
+)
+from benchmarks.userdata.assessment.measures import (
+    column_scales,
+    robust_deviation,
+    scaled,
+    some_rows,
+)
 from benchmarks.userdata.assessment.quality import Quality, measure_quality
 from fitters import Ellipsoid
 from fitters.arrays import Array
@@ -41,19 +52,41 @@ def assess(
     kept = kept_rows(fit, len(points))
     good = points[kept]
     quality_rng, bootstrap_rng, stray_rng = np.random.default_rng(seed).spawn(3)
-    quality = measure_quality(good, fit, quality_rng)
-    wanted = replicates != 0 and quality.spare_points > 0
-    intervals = bootstrap(good, fit, entrant, replicates, bootstrap_rng) if wanted else None
+    scales = column_scales(fit)
+    quality = measure_quality(good / scales, scaled(fit, scales), quality_rng)
+    undetermined = size_is_undetermined(fit)
+    wanted = replicates != 0 and quality.spare_points > 0 and not undetermined
+    intervals = _intervals(good, fit, entrant, replicates, bootstrap_rng) if wanted else None
+
     looseness = fit_warnings.looseness(quality, fit, intervals)
-    if wanted and not intervals and not looseness:
+    if undetermined and quality.spare_points > 0:
+        looseness = fit_warnings.unknown_size(quality, fit)
+    elif wanted and not intervals and not looseness:
         looseness = fit_warnings.failed_bootstrap()
     found = [
         fit_warnings.misfit(quality),
         looseness,
-        _pull_of_strays(good, fit, entrant, stray_rng),
+        None if (scales != 1).any() else _pull_of_strays(good, fit, entrant, stray_rng),
         *fit_warnings.from_diagnostics(fit),
     ]
     return Assessment(fit, kept, quality, intervals, [warning for warning in found if warning])
+
+
+def _intervals(
+    points: Array,
+    fit: Ellipsoid,
+    entrant: Entrant,
+    replicates: int | None,
+    rng: np.random.Generator,
+) -> Intervals | None:
+    if not has_own_intervals(fit):
+        return bootstrap(points, fit, entrant, replicates, rng)
+    own = own_intervals(fit, len(points))
+    # The bootstrap adds equal noise to every column.
+    if replicates is None or (column_scales(fit) != 1).any():
+        return own
+    resampled = bootstrap(points, fit, entrant, replicates, rng)
+    return resampled.holding(own) if resampled else own
 
 
 def kept_rows(fit: Ellipsoid, count: int) -> NDArray[np.bool_]:

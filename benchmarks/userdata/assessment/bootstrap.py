@@ -7,34 +7,23 @@ mean cancels most of the noise in that bias.
 """
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
 
 from benchmarks.plugins.entrant import Entrant
+from benchmarks.userdata.assessment.intervals import CONFIDENCE, Intervals
 from benchmarks.userdata.assessment.measures import robust_deviation, some_rows
 from fitters import Ellipsoid
 from fitters.arrays import Array
 from fitters.geometry.sphere import unit_coordinates
+from fitters.methods.auto.correlation import serial_inflation
 from fitters.points import minimum_points
 
-CONFIDENCE = 0.95
 FEWEST_REPLICATES = 20
 _USUAL_REPLICATES = 200
 _USUAL_ROWS = 1000
 _OPERATIONS = 2e10  # for all the replicates, counting a fit as rows × parameters²
-_MOST_CORRELATION = 0.95
-
-
-@dataclass(frozen=True)
-class Intervals:
-    center: Array  # p × 2: low and high
-    semi_axes: Array  # k × 2
-    replicates: int
-    failed: int
-    rows: int  # in each replicate
-    widening: float  # for correlation between successive rows
 
 
 def bootstrap(
@@ -104,13 +93,5 @@ def _change(fit: Ellipsoid, replicate: Ellipsoid | None) -> Array:
 
 
 def serial_widening(distances: Array) -> float:
-    """Successive rows of a log share their errors, and so say less than their number suggests.
-
-    This is the factor for a first-order autoregression, or 1 if chance explains the correlation.
-    """
-    scaled = distances / (np.abs(distances).max() or 1.0)
-    scaled -= scaled.mean()
-    correlation = min(scaled[1:] @ scaled[:-1] / (scaled @ scaled or 1.0), _MOST_CORRELATION)
-    if correlation < 2 / math.sqrt(len(scaled)):
-        return 1.0
-    return math.sqrt((1 + correlation) / (1 - correlation))
+    """The factor on a standard error for successive rows that share their errors."""
+    return math.sqrt(serial_inflation((distances - distances.mean())[:, None], significance=2.0))

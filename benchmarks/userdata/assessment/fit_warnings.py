@@ -5,7 +5,8 @@ from enum import StrEnum
 
 import numpy as np
 
-from benchmarks.userdata.assessment.bootstrap import Intervals
+from benchmarks.userdata.assessment.intervals import Intervals
+from benchmarks.userdata.assessment.measures import column_scales
 from benchmarks.userdata.assessment.quality import Quality
 from fitters import Ellipsoid
 
@@ -80,6 +81,16 @@ def looseness(quality: Quality, fit: Ellipsoid, intervals: Intervals | None) -> 
     )
 
 
+def unknown_size(quality: Quality, fit: Ellipsoid) -> FitWarning:
+    ring = " For a flat ring, --dimension 2 fits an ellipse." if len(fit.semi_axes) == 3 else ""
+    return FitWarning(
+        WarningCode.POORLY_DETERMINED,
+        "The fit is poorly determined: the points do not determine its size, so there are no "
+        f"intervals. They cover {quality.coverage:.0%} of it, and a far larger ellipsoid fits them "
+        f"as well. Add points on the parts of the surface that have none.{ring}",
+    )
+
+
 def failed_bootstrap() -> FitWarning:
     return FitWarning(
         WarningCode.POORLY_DETERMINED,
@@ -94,7 +105,7 @@ def outliers(count: int, pull: float) -> FitWarning | None:
     return FitWarning(
         WarningCode.OUTLIERS,
         f"Outliers pull the fit: without the {count:,} furthest from the surface, it moves by "
-        f"{pull:.0%} of its radius. Remove them, or use --method robust.",
+        f"{pull:.0%} of its radius. Remove them, or use --method auto, the default.",
     )
 
 
@@ -106,6 +117,14 @@ def from_diagnostics(fit: Ellipsoid) -> list[FitWarning]:
     if not fit.diagnostics.get("converged", True):
         message = "The solver stopped before it converged. Run `compare` to check the result."
         warnings.append(FitWarning(WarningCode.NOT_CONVERGED, message))
+    if fit.diagnostics.get("rescaled") and "components" not in fit.diagnostics:
+        scales = column_scales(fit)
+        message = (
+            f"One column is {scales.max() / scales.min():,.0f} times as wide as another, so they "
+            "were taken to be in different units, and scaled to the same spread for the fit. If "
+            "you know each column's noise, give it, as in noise=0.02,2000."
+        )
+        warnings.append(FitWarning(WarningCode.INPUT, message))
     return warnings
 
 
@@ -126,5 +145,5 @@ def _bound_message(bound: str, fit: Ellipsoid) -> str:
 
 def _uncertainty(fit: Ellipsoid, intervals: Intervals, radius: float) -> float:
     """The widest half-interval: of the centre, over the radius, or of a semi-axis, over itself."""
-    center = np.ptp(intervals.center, axis=1) / radius
+    center = np.ptp(intervals.center, axis=1) / (radius * column_scales(fit))
     return float(max(center.max(), (np.ptp(intervals.semi_axes, axis=1) / fit.semi_axes).max()) / 2)

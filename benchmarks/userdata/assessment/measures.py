@@ -26,3 +26,15 @@ def surface_directions(ellipsoid: Ellipsoid, points: Array) -> Array:
 def some_rows(count: int, limit: int, rng: np.random.Generator) -> NDArray[np.intp]:
     """At most `limit` row indices, in order. They are random: a stride could match a period."""
     return np.arange(count) if count <= limit else np.sort(rng.choice(count, limit, replace=False))
+
+
+def column_scales(fit: Ellipsoid) -> Array:
+    """What the fitter divided the columns by, to make their noise alike. Their product is 1."""
+    ones = np.ones(len(fit.center))
+    return ones if "components" in fit.diagnostics else fit.diagnostics.get("column_scales", ones)
+
+
+def scaled(fit: Ellipsoid, scales: Array) -> Ellipsoid:
+    if (scales == 1).all():
+        return fit
+    return Ellipsoid(fit.center / scales, fit.shape_matrix / scales[:, None])

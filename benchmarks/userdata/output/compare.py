@@ -17,6 +17,7 @@ from benchmarks.userdata.output.writing import field, length, table
 from benchmarks.userdata.reading import PointFile
 from fitters import Ellipsoid
 from fitters.measures import separation
+from fitters.registry import DEFAULT_METHOD
 from reports.formatting.labels import counted
 
 _MOST_SHOWN = 4  # coordinates; above that, centres and semi-axes are left to the JSON
@@ -52,7 +53,7 @@ class CompareOutput(Output):
     def record(self) -> dict[str, Any]:
         comparison = self.comparison
         advised = comparison.verdict in (Advice.RECOMMENDED, Advice.INDISTINGUISHABLE)
-        first = comparison.leaderboard[0] if advised else None
+        first = comparison.advised if advised else None
         recommends = comparison.verdict == Advice.RECOMMENDED
         return {
             **self.input_record(),
@@ -171,7 +172,7 @@ class CompareOutput(Output):
             return "None: so few points cannot tell the fitters apart. Add more."
         if comparison.verdict == Advice.NOT_ELLIPSOID:
             return "None: no fit describes the points well enough to simulate others like them."
-        first, *others = comparison.leaderboard
+        leader, first = comparison.leaderboard[0], comparison.advised
         if comparison.verdict == Advice.UNDETERMINED:
             return (
                 "These points cannot tell the fitters apart, because they do not determine the "
@@ -185,7 +186,10 @@ class CompareOutput(Output):
         )
         if comparison.verdict == Advice.INDISTINGUISHABLE:
             return f"These points cannot tell the fitters apart: any will do. {expected}"
-        tied = ", ".join(placing.name for placing in others if placing.tied)
+        if first.name == DEFAULT_METHOD:
+            lead = "" if first is leader else f" The lead of {leader.name} is too small to trust."
+            return f"Keep the default, {first.name}. {expected}{lead}"
+        tied = ", ".join(each.name for each in comparison.leaderboard[1:] if each.tied)
         ties = f" These points cannot tell it from {tied}." if tied else ""
         return f"Use --method {first.name}. {expected}{ties}"
 

@@ -8,8 +8,9 @@ import numpy as np
 
 from benchmarks.plugins.entrant import Entrant
 from benchmarks.userdata.assessment.assess import Assessment
-from benchmarks.userdata.assessment.bootstrap import CONFIDENCE, Intervals
 from benchmarks.userdata.assessment.fit_warnings import FitWarning
+from benchmarks.userdata.assessment.intervals import CONFIDENCE, Intervals
+from benchmarks.userdata.assessment.measures import column_scales, scaled
 from benchmarks.userdata.output import writing
 from benchmarks.userdata.output.base import Output
 from benchmarks.userdata.output.writing import field, length, table
@@ -31,9 +32,14 @@ class FitOutput(Output):
     def plot(self, path: Path) -> None:
         from reports.plotting.fit_plot import Drawn, plot_fit
 
-        drawn = Drawn(self.file.points, self.coordinate_names(), self.file.name, path)
-        fit, kept = self.assessment.fit, self.assessment.kept
-        plot_fit(drawn, fit, self.entrant.name, self.file.lines, kept)
+        fit, names = self.assessment.fit, self.coordinate_names()
+        scales = column_scales(fit)
+        if (scales != 1).any():
+            names = [f"{name} / {scale:.3g}" for name, scale in zip(names, scales, strict=True)]
+        drawn = Drawn(self.file.points / scales, names, self.file.name, path)
+        plot_fit(
+            drawn, scaled(fit, scales), self.entrant.name, self.file.lines, self.assessment.kept
+        )
 
     @property
     def sphere_radius(self) -> float:
@@ -93,23 +99,21 @@ class FitOutput(Output):
 
     def _ellipsoid_lines(self) -> list[str]:
         fit, intervals = self.assessment.fit, self.assessment.intervals
-        radius = self.assessment.quality.radius
-
-        def spans(ends: Array) -> list[list[str]]:
-            digits = int(np.clip(2 - np.log10(np.ptp(ends, axis=1).min() / radius + 1e-9), 2, 7))
-            return [[" to ".join(length(end, radius, digits) for end in pair)] for pair in ends]
-
+        # Each number is written to some digits of its own column's or axis's size.
+        radii = self.assessment.quality.radius * column_scales(fit)
+        sizes = np.sort(radii)[::-1][: len(fit.semi_axes)]
         heading = [f"{CONFIDENCE:.0%} interval"] if intervals else []
         names = self.coordinate_names()
-        center_spans = spans(intervals.center) if intervals else [[]] * len(names)
-        axis_spans = spans(intervals.semi_axes) if intervals else [[]] * len(fit.semi_axes)
+        center_spans = _spans(intervals.center, radii) if intervals else [[]] * len(names)
+        axis_spans = _spans(intervals.semi_axes, sizes) if intervals else [[]] * len(sizes)
+
         rows = [["Centre", "", *heading]]
-        for name, value, span in zip(names, fit.center, center_spans, strict=True):
+        for name, value, radius, span in zip(names, fit.center, radii, center_spans, strict=True):
             rows.append([f"  {name}", length(value, radius), *span])
         rows.append(["Semi-axes", "", *heading, "direction"])
         for index, (value, span) in enumerate(zip(fit.semi_axes, axis_spans, strict=True)):
             direction = " ".join(f"{entry: z.4f}" for entry in fit.directions[:, index])
-            rows.append([f"  {index + 1}", length(value, radius), *span, direction])
+            rows.append([f"  {index + 1}", length(value, sizes[index]), *span, direction])
         return table(rows)
 
     def _quality_lines(self) -> list[str]:
@@ -119,29 +123,45 @@ class FitOutput(Output):
             field("RMS distance", f"{quality.rms:.4g} ({share:.2%} of the mean radius)"),
             field("Coverage", f"{quality.coverage:.0%} of the surface"),
         ]
+        scales = column_scales(self.assessment.fit)
+        if (scales != 1).any():
+            lines[0] = field("RMS distance", f"{share:.2%} of the mean radius, in scaled columns")
         if isinstance(noise := self.assessment.fit.diagnostics.get("noise"), float):
-            lines.append(field("Noise", f"{noise:.4g}, the fitter's estimate"))
+            each = scales if (scales != 1).any() else [1.0]
+            levels = ", ".join(f"{noise * scale:.4g}" for scale in each)
+            lines.append(field("Noise", f"{levels}, the fitter's estimate"))
         if intervals:
-            lines.append(field("Intervals", _how_resampled(intervals, self.assessment.kept.sum())))
+            lines.append(field("Intervals", _how_found(intervals, self.assessment.kept.sum())))
         return lines
 
     def _calibration_lines(self) -> list[str]:
         fit, radius = self.assessment.fit, self.assessment.quality.radius
         matrix = fit.calibration_matrix(self.sphere_radius)
         scale = self.sphere_radius / radius
-        rows = [["  offset", *(length(value, radius) for value in fit.center)]]
+        scales = column_scales(fit)
+        rows = [["  offset", *map(length, fit.center, radius * scales)]]
         for index, entries in enumerate(matrix):
-            rows.append(["" if index else "  matrix", *(length(x, scale) for x in entries)])
+            rows.append(["" if index else "  matrix", *map(length, entries, scale / scales)])
         text = f"matrix @ (point - offset) lies on a sphere of radius {self.sphere_radius:.7g}"
         return [field("Calibration", text), *table(rows)]
 
 
-def _how_resampled(intervals: Intervals, points: int) -> str:
+def _spans(ends: Array, radii: Array) -> list[list[str]]:
+    digits = int(np.clip(2 - np.log10((np.ptp(ends, axis=1) / radii).min() + 1e-9), 2, 7))
+    return [
+        [" to ".join(length(end, radius, digits) for end in pair)]
+        for pair, radius in zip(ends, radii, strict=True)
+    ]
+
+
+def _how_found(intervals: Intervals, points: int) -> str:
     text = f"{intervals.replicates} bootstrap replicates"
+    if not intervals.replicates:
+        text = "from the fitter's standard errors"
     if intervals.rows < points:
         text += f" of {intervals.rows:,} rows, scaled to all"
     if intervals.failed:
         text += f", of which {intervals.failed} failed"
     if intervals.widening > 1.05:
-        text += f"; {intervals.widening:.1f} times wider because successive rows err alike"
+        text += f"; {intervals.widening:.1f} times wider because nearby rows err alike"
     return text

@@ -5,26 +5,30 @@ Integrating η out gives a likelihood that, unlike a sum of residuals, charges a
 the surface that no point is near. So the fit stays finite without bounds. See docs/eg.md.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from fitters.algebraic.scatter import monomial_scatter, weighted_scatter
 from fitters.arrays import Array
 from fitters.ellipsoid import Ellipsoid
+from fitters.methods.eg.coverage import VON_MISES
 from fitters.methods.eg.hypotheses import Coverage, hypotheses
 from fitters.methods.eg.modes import sample_of, weighted_modes
 from fitters.methods.eg.posterior import Problem
-from fitters.methods.eg.priors import Priors, make_priors
+from fitters.methods.eg.priors import DEFAULTS, PriorOptions, Priors, make_priors
 from fitters.methods.eg.result import Estimate, blended_estimate, exact_estimate
 from fitters.methods.eg.start import direct_start
 from fitters.options import Rule, between, is_number, one_of
 from fitters.registry import builtin
 
+COVERAGES = [each for each in Coverage if each is not Coverage.BAND]
 SCALE = between(1e-3, 1e3)
 SHARE = Rule(lambda value: is_number(value) and 0 <= value < 1, "a number from 0 to below 1")
 
 
 RULES = {
-    "coverage": one_of("auto", *Coverage),
+    "coverage": one_of("auto", *COVERAGES),
     "shape_scale": SCALE,
     "tau_scale": SCALE,
     "noise_scale": SCALE,
@@ -38,34 +42,34 @@ def fit_eg(
     points: Array,
     *,
     coverage: str = "auto",
-    shape_scale: float = 0.4,
-    tau_scale: float = 4.0,
-    noise_scale: float = 0.12,
-    fitted_share: float = 0.7,
-    cap_edge: float = 24.0,
+    shape_scale: float = DEFAULTS.shape_scale,
+    tau_scale: float = DEFAULTS.tau_scale,
+    noise_scale: float = DEFAULTS.noise_scale,
+    fitted_share: float = DEFAULTS.fitted_share,
+    cap_edge: float = DEFAULTS.cap_edge,
 ) -> Ellipsoid:
     """Ellipsoid-Gaussian likelihood: no tuning, always an ellipsoid, with standard errors."""
-    priors = make_priors(
-        points.shape[1],
-        shape_scale=shape_scale,
-        tau_scale=tau_scale,
-        noise_scale=noise_scale,
-        fitted_share=fitted_share,
-        cap_edge=cap_edge,
-    )
-    return eg_estimate(points, np.ones(len(points)), priors, coverage).ellipsoid()
+    options = PriorOptions(shape_scale, tau_scale, noise_scale, fitted_share, cap_edge)
+    priors = make_priors(points.shape[1], options)
+    coverages = COVERAGES if coverage == "auto" else [Coverage(coverage)]
+    return eg_estimate(points, np.ones(len(points)), priors, coverages).ellipsoid()
 
 
-def eg_estimate(points: Array, counts: Array, priors: Priors, coverage: str) -> Estimate:
+def eg_estimate(
+    points: Array,
+    counts: Array,
+    priors: Priors,
+    coverages: Sequence[Coverage],
+    sample_size: int | None = None,
+) -> Estimate:
     """Each point counts for as many independent ones as ``counts`` says."""
     frame, scatter, _ = monomial_scatter(points)
     if (counts != 1.0).any():
         scatter = weighted_scatter(frame.coordinates(points), counts)
-    whole = Problem(points, counts, frame, priors, von_mises=True)
-    problem, n = sample_of(whole), float(counts.sum())
+    whole = Problem(points, counts, frame, priors, VON_MISES)
+    problem, n = sample_of(whole, sample_size), float(counts.sum())
     start = direct_start(scatter, points.shape[1], 0.0)
     if start.exact:
         return exact_estimate(start, problem, n)
-    coverages = list(Coverage) if coverage == "auto" else [Coverage(coverage)]
     modes, deviations = weighted_modes(hypotheses(coverages, problem, scatter, start), whole)
     return blended_estimate(modes, deviations, problem, n)

@@ -1,4 +1,4 @@
-"""The four hypotheses about how the points cover the surface, each ready to be searched."""
+"""The hypotheses about how the points cover the surface, each ready to be searched."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -10,6 +10,7 @@ import numpy as np
 from fitters.algebraic.quadric import Axes
 from fitters.arrays import Array
 from fitters.geometry.sphere import unit_coordinates
+from fitters.methods.eg.coverage import BAND, CAP, CLUMPS
 from fitters.methods.eg.posterior import Problem
 from fitters.methods.eg.start import Start, direct_start
 
@@ -19,6 +20,8 @@ EVEN_VARIANCE = 0.01
 ROUNDNESS = 30.0
 # A sharp edge fixes its lean more narrowly than a smooth density does.
 EDGE_HANDICAP = 1.0
+BAND_HANDICAP = 3.0
+WIDEST_BAND = 1.3  # the least τ for which a band is tried
 
 
 class Coverage(StrEnum):
@@ -26,6 +29,7 @@ class Coverage(StrEnum):
     EVEN = "even"
     CAP = "cap"
     CLUMPS = "clumps"
+    BAND = "band"  # only for auto
 
 
 class Hypothesis(NamedTuple):
@@ -64,12 +68,19 @@ def hypotheses(
             wider = priors._replace(tau_width=priors.tau_width * stretch**2)
             lean, steps = _lean(directions, counts, n)
             leans = [(stretch * lean, stretch * steps)]
-            cap = problem._replace(priors=wider, von_mises=False)
+            cap = problem._replace(priors=wider, kind=CAP)
             yield Hypothesis(coverage, cap, *_joined(rounder, widening, leans), EDGE_HANDICAP)
+        elif coverage is Coverage.BAND:
+            variances, axes = np.linalg.eigh((directions.T * counts) @ directions / n)
+            tau = 1.0 / math.sqrt(3.0 * variances[0] + 1e-12)
+            if tau > WIDEST_BAND:
+                leans = [(tau * axes[:, 0], np.eye(p) * (tau / math.sqrt(n)))]
+                band = problem._replace(kind=BAND)
+                yield Hypothesis(coverage, band, *_joined(rounder, widening, leans), BAND_HANDICAP)
         else:
             ahead = coordinates[:, 0] > 0
             leans = [_lean(directions[half], counts[half], n / 2) for half in (ahead, ~ahead)]
-            clumps = problem._replace(von_mises=False)
+            clumps = problem._replace(kind=CLUMPS)
             yield Hypothesis(coverage, clumps, *_joined(rounder, widening, leans), occam)
 
 

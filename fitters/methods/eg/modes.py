@@ -13,6 +13,7 @@ import numpy as np
 
 from fitters.algebraic.quadric import Axes, quadric_axes
 from fitters.arrays import Array
+from fitters.methods.eg.coverage import VON_MISES
 from fitters.methods.eg.hypotheses import Coverage, Hypothesis
 from fitters.methods.eg.posterior import Problem
 from fitters.methods.eg.priors import Priors
@@ -63,10 +64,10 @@ def unit_quadric(parameters: Array, p: int) -> Quadric:
     return Quadric(coefficients / level, axes, noise, noise * math.exp(-log_size))
 
 
-def sample_of(problem: Problem) -> Problem:
+def sample_of(problem: Problem, size: int | None) -> Problem:
     """The problem, on a sample of the points if they are many."""
     n, p = problem.points.shape
-    count = max(SAMPLE_SIZE, 10 * p * p)
+    count = max(size or SAMPLE_SIZE, 10 * p * p)
     if n <= count:
         return problem
     rows = spread_rows(n, count)
@@ -96,7 +97,7 @@ def _search(hypotheses: Iterable[Hypothesis], p: int) -> Iterator[Mode]:
     least, distrust = math.inf, 0.0
     for hypothesis in hypotheses:
         coverage, problem, origin, basis, handicap = hypothesis
-        if not problem.von_mises:
+        if problem.kind != VON_MISES:
             handicap += distrust
         goal = Goal(TOLERANCE, MAX_ITERATIONS, least + NEGLIGIBLE - handicap, measure_hessian=False)
         minimum = minimise(problem, origin, basis, goal)

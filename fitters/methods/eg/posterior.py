@@ -14,7 +14,7 @@ from fitters.algebraic.frame import BLOCK, Frame, centred_block
 from fitters.algebraic.quadric import Axes, quadric_axes
 from fitters.algebraic.scatter import pack
 from fitters.arrays import Array
-from fitters.methods.eg.coverage import log_weights
+from fitters.methods.eg.coverage import VON_MISES, log_weights
 from fitters.methods.eg.priors import Priors, add_penalties
 from fitters.methods.eg.saddlepoint import (
     Model,
@@ -35,7 +35,7 @@ class Problem(NamedTuple):
     counts: Array  # how many independent points each is worth
     frame: Frame
     priors: Priors
-    von_mises: bool  # if not, one lean is a cap and two are clumps
+    kind: int  # of coverage, as `fitters.methods.eg.coverage` numbers them
 
 
 @kernel
@@ -66,7 +66,8 @@ def loss_and_gradient(parameters: Array, problem: Problem) -> tuple[float, Array
 @kernel
 def _likelihood_loss(problem: Problem, axes: Axes, s: float, leans: Array) -> tuple[float, Slopes]:
     """Minus the log likelihood, and its slopes."""
-    points, counts, frame, priors, von_mises = problem
+    points, counts, frame, priors, kind = problem
+    von_mises = kind == VON_MISES
     center, a, rows = axes
     p, n = points.shape[1], 0.0
     for count in counts:
@@ -85,7 +86,9 @@ def _likelihood_loss(problem: Problem, axes: Axes, s: float, leans: Array) -> tu
         own = counts[start : start + BLOCK]
         total += log_integrals(y, own, model, slopes)
         if not von_mises:
-            total += log_weights(y, own, model, leans, priors.cap_edge, named_slopes(of_weights))
+            total += log_weights(
+                y, own, model, leans, kind, priors.cap_edge, named_slopes(of_weights)
+            )
 
     normaliser, by_square = log_normaliser(dot(model.m, model.m), p)
     for j in range(p):

@@ -19,6 +19,17 @@ from fitters.numerics.linalg import dot
 from fitters.points import minimum_points
 
 
+class PriorOptions(NamedTuple):
+    shape_scale: float = 0.4
+    tau_scale: float = 4.0
+    noise_scale: float = 0.12
+    fitted_share: float = 0.7
+    cap_edge: float = 24.0
+
+
+DEFAULTS = PriorOptions()
+
+
 class Priors(NamedTuple):
     shape_width: float
     tau_power: float
@@ -28,22 +39,15 @@ class Priors(NamedTuple):
     cap_edge: float  # the depth of a cap over the width of its edge
 
 
-def make_priors(
-    p: int,
-    *,
-    shape_scale: float,
-    tau_scale: float,
-    noise_scale: float,
-    fitted_share: float,
-    cap_edge: float,
-) -> Priors:
+def make_priors(p: int, options: PriorOptions = DEFAULTS) -> Priors:
+    shape_scale, tau_scale, noise_scale, fitted_share, cap_edge = map(float, options)
     return Priors(
-        shape_width=float(shape_scale) ** 2 * 5.0 / (p + 2),
+        shape_width=shape_scale**2 * 5.0 / (p + 2),
         tau_power=float(p),
-        tau_width=float(tau_scale) ** 2 * p / 3.0,
-        fitted=float(fitted_share) * minimum_points(p),
-        noise_scale=float(noise_scale),
-        cap_edge=float(cap_edge),
+        tau_width=tau_scale**2 * p / 3.0,
+        fitted=fitted_share * minimum_points(p),
+        noise_scale=noise_scale,
+        cap_edge=cap_edge,
     )
 
 

@@ -31,6 +31,11 @@ class Estimate(NamedTuple):
     noise: float
     diagnostics: dict[str, Any]
 
+    @property
+    def surface(self) -> Ellipsoid:
+        """In the points' own coordinates, with no diagnostics."""
+        return self.frame.ellipsoid(*self.axes, {})
+
     def ellipsoid(self) -> Ellipsoid:
         center_se, semi_axes_se = standard_errors(self.axes, self.deviations, self.frame)
         noise = self.frame.scale * self.noise

@@ -12,7 +12,7 @@ from fitters.errors import FitError
 from fitters.geometry.sphere import distance_jacobian
 from fitters.methods.geometric import fit_geometric
 from fitters.methods.hes import fit_hes
-from fitters.methods.robust.cloud import NEIGHBOURS, REACH, Cloud, Mask
+from fitters.methods.shell.cloud import Mask
 from fitters.methods.sod import fit_sod
 from fitters.points import as_points, minimum_points
 
@@ -25,7 +25,6 @@ MAX_LEVERAGE = 3.0
 PLENTY = 50
 # Past this much noise, in shortest semi-axes, SOD is more accurate than orthogonal distances.
 THICK = 0.2
-LEAST_SUPPORT = 0.25  # the share of a point's neighbours that must be in the shell
 
 
 class Rejection(NamedTuple):
@@ -35,19 +34,6 @@ class Rejection(NamedTuple):
     rounds: int
     noise: float
     threshold: float
-
-
-def stray_points(points: Array, cloud: Cloud, shell: Mask) -> Mask:
-    """Points that lie among the sample's outliers, with next to none of the shell about them."""
-    stray = np.zeros(len(points), dtype=bool)
-    if np.count_nonzero(~shell) < NEIGHBOURS:
-        return stray
-    for start in range(0, len(points), 100_000):
-        block = slice(start, start + 100_000)
-        reach = REACH * cloud.scale
-        scaled = np.clip(points[block] - cloud.origin, -reach, reach) / cloud.scale
-        stray[block] = shell[cloud.tree.query(scaled, NEIGHBOURS)[1]].mean(axis=1) < LEAST_SUPPORT
-    return stray
 
 
 def settle(

@@ -25,7 +25,7 @@ def test_every_fitter_is_run_and_hes_loses_on_a_long_ellipsoid(command, saved):
     assert {"ctef", "sod", "fc", "book", "taubin", "hes", "cadmm"} <= record["fits"].keys()
     assert record["ranking"][-1]["name"] == "hes"
     assert "hes" not in record["simulation"]["truths_from"]
-    assert record["recommended"] == record["ranking"][0]["name"]
+    assert record["recommended"] == "auto"
     assert record["disagreement"]["hes"]["sod"] > 10 * record["disagreement"]["book"]["sod"]
     assert record["simulation"]["n_points"] == 100
     assert record["simulation"]["noise"] == pytest.approx(LONG.sigma, rel=0.2)

@@ -106,3 +106,19 @@ def test_a_given_threshold_is_the_limit():
     assert fitters.offset_error(fit, sample.truth) < 0.05
     with pytest.raises(fitters.FitError, match="Raise threshold"):
         fitters.fit(sample.points, "robust", threshold=1e-9)
+
+
+def test_a_thick_shell_is_refitted_without_sods_bias():
+    sample = simulate(Scenario(n=5000, noise=0.05, cap_angle=200), seed=5)
+    fit, sod = (fitters.fit(sample.points, method) for method in ("robust", "sod"))
+    assert fit.diagnostics.refit == "auto"
+    assert fitters.surface_error(fit, sample.truth) < fitters.surface_error(sod, sample.truth) / 4
+
+
+@pytest.mark.parametrize("p", [2, 3])
+def test_a_short_log_with_a_long_dwell(p):
+    for trial in range(12):
+        sample = simulate(Scenario(p=p, n=120, path=2, dwell=0.8), seed=5, trial=trial)
+        fits = (fitters.fit(sample.points, method) for method in ("robust", "geometric"))
+        ours, clean = (fitters.surface_error(fit, sample.truth) for fit in fits)
+        assert ours < 2 * clean

@@ -11,7 +11,7 @@ from benchmarks.cli import main
 
 DOCS = Path(__file__).resolve().parents[4] / "docs"
 OURS = ["ctef", "sod", "fc", "book", "taubin", "hes", "cadmm", "eg", "geometric", "robust"]
-OURS += ["als", "hyperls", "hyper_renormalisation", "sampson", "ransac"]
+OURS += ["als", "hyperls", "hyper_renormalisation", "sampson", "ransac", "auto"]
 SOUND = """
 import fitters
 

@@ -7,9 +7,10 @@ from scipy.special import expit, gammaln, ive, logsumexp
 
 from fitters.algebraic.frame import Frame
 from fitters.algebraic.scatter import monomial_scatter
+from fitters.methods.eg.coverage import BAND, CAP, CLUMPS, VON_MISES
 from fitters.methods.eg.hypotheses import Coverage, hypotheses
 from fitters.methods.eg.posterior import Problem, loss_and_gradient
-from fitters.methods.eg.priors import make_priors
+from fitters.methods.eg.priors import PriorOptions, make_priors
 from fitters.methods.eg.start import direct_start
 from fitters.points import as_points
 from simulation import Scenario, simulate
@@ -18,12 +19,10 @@ EDGE = 24.0
 
 
 def priors(p):
-    return make_priors(
-        p, shape_scale=0.4, tau_scale=4, noise_scale=0.1, fitted_share=0.7, cap_edge=EDGE
-    )
+    return make_priors(p, PriorOptions(noise_scale=0.1, cap_edge=EDGE))
 
 
-def log_density(x, semi_axes, sigma, leans, von_mises=True):
+def log_density(x, semi_axes, sigma, leans, kind=VON_MISES):
     """Of one point, about the origin. A second copy of it adds its density and no penalty."""
     p = len(x)
     upper = np.diag(semi_axes**-2.0)[np.triu_indices(p)]
@@ -34,7 +33,7 @@ def log_density(x, semi_axes, sigma, leans, von_mises=True):
     for copies in (1, 2):
         points = np.tile(x, (copies, 1))
         points.setflags(False)
-        problem = Problem(points, np.ones(len(points)), frame, priors(p), von_mises)
+        problem = Problem(points, np.ones(len(points)), frame, priors(p), kind)
         losses.append(loss_and_gradient(parameters, problem)[0])
     return losses[0] - losses[1]
 
@@ -50,7 +49,7 @@ def sphere_rule(p):
     return np.column_stack([rings, heights.repeat(400)]), weights.repeat(400) / 800
 
 
-def density_errors(p, sigma, leans, log_weight, von_mises):
+def density_errors(p, sigma, leans, log_weight, kind):
     """At points drawn from the model, our log density less that found by quadrature."""
     rng = np.random.default_rng(p)
     semi_axes = np.array([1.6, 0.7, 1.0])[:p]
@@ -62,7 +61,7 @@ def density_errors(p, sigma, leans, log_weight, von_mises):
         x = semi_axes * node + sigma * rng.standard_normal(p)
         exponents = log_mass - np.sum((x - semi_axes * nodes) ** 2, axis=1) / (2 * sigma**2)
         exact = logsumexp(exponents) - p / 2 * np.log(2 * np.pi * sigma**2)
-        errors.append(log_density(x, semi_axes, sigma, leans, von_mises) - exact)
+        errors.append(log_density(x, semi_axes, sigma, leans, kind) - exact)
     return np.array(errors)
 
 
@@ -70,7 +69,7 @@ def density_errors(p, sigma, leans, log_weight, von_mises):
 @pytest.mark.parametrize(("sigma", "tau"), [(0.03, 0), (0.03, 5), (0.3, 0), (0.3, 3), (1.5, 1)])
 def test_saddlepoint_density_agrees_with_quadrature(p, sigma, tau):
     lean = tau * np.ones(p) / np.sqrt(p)
-    errors = density_errors(p, sigma, [lean], lambda nodes: nodes @ lean, von_mises=True)
+    errors = density_errors(p, sigma, [lean], lambda nodes: nodes @ lean, kind=VON_MISES)
     assert np.abs(errors).max() < 0.05
     if sigma < 0.1:  # what is left is the constant's error, the same for every point
         assert np.ptp(errors) < 1e-3
@@ -97,7 +96,7 @@ def test_density_of_clumps_agrees_with_quadrature(p):
     def log_weight(nodes):
         return np.logaddexp(nodes @ first, nodes @ second)
 
-    errors = density_errors(p, 0.03, [first, second], log_weight, von_mises=False)
+    errors = density_errors(p, 0.03, [first, second], log_weight, CLUMPS)
     assert np.median(np.abs(errors)) < 0.05
 
 
@@ -111,9 +110,36 @@ def test_a_caps_weight_has_mean_one(p, tau):
     mean = quad(mass, 0, np.pi, (tau,), points=[rim, min(1.5 * rim, 3)], epsabs=0)[0]
     mean /= quad(mass, 0, np.pi, (0,))[0]
     pole = np.eye(p)[0]
-    on_cap = log_density(pole, np.ones(p), 0.01, [tau * pole], von_mises=False)
+    on_cap = log_density(pole, np.ones(p), 0.01, [tau * pole], CAP)
     even = log_density(pole, np.ones(p), 0.01, [0 * pole])
     assert on_cap - even == pytest.approx(-np.log(mean), abs=2e-3)
+
+
+@pytest.mark.parametrize("p", [2, 3, 10])
+@pytest.mark.parametrize("tau", [1.5, 12.0])
+def test_a_bands_weight_has_mean_one(p, tau):
+    def mass(latitude, tau):
+        return np.cos(latitude) ** (p - 2) / (1 + (tau * np.sin(latitude)) ** 16)
+
+    mean = quad(mass, 0, np.pi / 2, (tau,), points=[1 / tau])[0] / quad(mass, 0, np.pi / 2, (0,))[0]
+    equator, pole = np.eye(p)[:2]
+    on_band = log_density(equator, np.ones(p), 0.01, [tau * pole], BAND)
+    even = log_density(equator, np.ones(p), 0.01, [0 * pole])
+    assert on_band - even == pytest.approx(-np.log(mean), abs=5e-3)
+
+
+@pytest.mark.parametrize("kind", [VON_MISES, CAP, BAND])
+def test_a_point_that_counts_twice_is_two_points(kind):
+    points = as_points(simulate(Scenario(tau=2), seed=1).points)
+    frame, scatter, _ = monomial_scatter(points)
+    at = np.append(direct_start(scatter, 3, 0.0).parameters, [0.3, 1.0, -0.5])
+    counts = np.arange(18) % 3
+    repeated = as_points(points.repeat(counts, axis=0))
+    (loss, gradient), (expected, expected_gradient) = (
+        loss_and_gradient(at, Problem(*sample, frame, priors(3), kind))
+        for sample in ((points, counts.astype(float)), (repeated, np.ones(18)))
+    )
+    assert loss == pytest.approx(expected) and gradient == pytest.approx(expected_gradient)
 
 
 @pytest.mark.parametrize(
@@ -121,6 +147,7 @@ def test_a_caps_weight_has_mean_one(p, tau):
     [
         Scenario(p=2, n=12, tau=2, noise=0.05),
         Scenario(tau=3, noise=0.1),
+        Scenario(n=40, band_angle=40),
         Scenario(p=4, n=20, tau=2, noise=0.002, axis_ratio=1),
     ],
 )
@@ -128,8 +155,9 @@ def test_gradient_agrees_with_finite_differences(scenario):
     points = as_points(simulate(scenario, seed=1).points)
     frame, scatter, _ = monomial_scatter(points)
     start = direct_start(scatter, scenario.p, 0.0)
-    leaning = Problem(points, np.ones(len(points)), frame, priors(scenario.p), von_mises=True)
     rng = np.random.default_rng(0)
+    counts = rng.uniform(0.5, 1.5, len(points))
+    leaning = Problem(points, counts, frame, priors(scenario.p), VON_MISES)
     for _, problem, origin, basis, _ in hypotheses(Coverage, leaning, scatter, start):
         at = origin + 0.05 * rng.standard_normal(len(origin)) @ basis
         losses = [

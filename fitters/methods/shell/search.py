@@ -7,13 +7,15 @@ so the first starts are whole regions of the cloud in which outliers tend to be 
 import math
 from heapq import nlargest
 from operator import attrgetter
+from typing import NamedTuple
 
 import numpy as np
 
 from fitters.algebraic.scatter import monomials
 from fitters.arrays import Array
-from fitters.methods.robust.cloud import Cloud, Mask, Rows
-from fitters.methods.robust.mixture import Candidate, Mixture, refine
+from fitters.methods.shell.cloud import Cloud, Mask, Rows
+from fitters.methods.shell.mixture import Candidate, Mixture, refine
+from fitters.methods.shell.thickness import FEW, thickness
 from fitters.points import minimum_points
 
 SHARES = (0.2, 0.35, 0.5, 0.7, 0.85)  # of the points, in the regions
@@ -32,18 +34,32 @@ MAX_SAMPLE = 30  # larger minimal samples are not worth drawing
 SAMPLE_SHARE = 0.3  # of the points, kept while a minimal sample is trimmed
 
 
-def find_shell(cloud: Cloud, noise: float, rng: np.random.Generator) -> Mask | None:
-    """Which of the cloud's points form a thin shell, if any do. ``noise`` is a lower bound."""
+class Shell(NamedTuple):
+    cloud: Cloud
+    inside: Mask  # of the cloud's points
+
+    @property
+    def rows(self) -> Rows:
+        return self.cloud.rows[self.inside]
+
+    @property
+    def thin(self) -> bool:
+        """Unlike one that is fitted to a clump."""
+        return thickness(self.cloud.points[self.inside]).is_thin
+
+
+def find_shell(
+    cloud: Cloud, noise: float, rng: np.random.Generator, incumbent: Shell | None = None
+) -> Shell | None:
+    """The likeliest shell, if one stands out and beats the incumbent. ``noise`` is its least."""
     n, p = cloud.points.shape
-    parameters = minimum_points(p)
-    least_noise = max(max(noise, cloud.rounding) / cloud.scale, LEAST_NOISE)
-    rows = np.ascontiguousarray(monomials(cloud.points))
-    mixture = Mixture(cloud.points.T.copy(), rows, cloud.neighbours, cloud.log_volume, least_noise)
+    parameters, mixture = minimum_points(p), _mixture(cloud, noise)
     regions = _regions(cloud)
     best = _race(mixture, regions, regions.sum(axis=1))
 
     counts = np.full(BATCH, min(max(SAMPLE_SHARE * n, 2 * parameters), 0.75 * n))
-    for batch in range(MAX_BATCHES if parameters <= MAX_SAMPLE else 0):
+    worth_drawing = parameters <= MAX_SAMPLE and n >= FEW * parameters
+    for batch in range(MAX_BATCHES if worth_drawing else 0):
         # RANSAC's rule: stop once some start was almost surely free of outliers.
         clean = best.weights.mean() ** parameters if best.score > MARGIN else 0.0
         if (1.0 - clean) ** (len(regions) + batch * BATCH) < 0.01:
@@ -57,8 +73,19 @@ def find_shell(cloud: Cloud, noise: float, rng: np.random.Generator) -> Mask | N
     inside = best.weights > 0.5
     if best.score <= MARGIN or inside.sum() <= parameters + 1:
         return None
-    stands_out = _contrast(best, cloud.nearby, parameters, least_noise) > MARGIN
-    return inside if stands_out else cloud.nearby | inside
+    if incumbent is not None:
+        weights = np.isin(cloud.rows, incumbent.rows).astype(float)
+        if best.score <= refine(mixture, weights, 0, 0, FIRST_STEPS).score + MARGIN:
+            return None
+    if _contrast(best, cloud.nearby, parameters, mixture.least_noise) <= MARGIN:
+        inside = cloud.nearby | inside
+    return Shell(cloud, inside)
+
+
+def _mixture(cloud: Cloud, noise: float) -> Mixture:
+    least_noise = max(max(noise, cloud.rounding) / cloud.scale, LEAST_NOISE)
+    rows = np.ascontiguousarray(monomials(cloud.points))
+    return Mixture(cloud.points.T.copy(), rows, cloud.neighbours, cloud.log_volume, least_noise)
 
 
 def _contrast(shell: Candidate, nearby: Mask, parameters: int, least_noise: float) -> float:

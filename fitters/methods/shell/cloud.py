@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from fitters.algebraic.frame import principal_frame
 from fitters.arrays import Array
 from fitters.points import minimum_points
 
@@ -36,13 +37,19 @@ class Cloud(NamedTuple):
     tree: Any  # a scipy.spatial.KDTree of the points
 
 
-def distinct_points(points: Array) -> Mask:
-    """The first of each set of equal rows. A fit through one point is no evidence for its twin."""
+def first_twins(points: Array) -> Rows:
+    """For each row, the first that equals it. A fit through a point is no evidence for its twin."""
+    if not np.isfinite(points).all():
+        principal_frame(points)  # raises, naming the rows
     generic = np.sqrt(np.arange(points.shape[1]) + math.pi) / points.shape[1] ** 2
-    keys = ((0.5 * points - 0.5 * np.median(points[:SAMPLE], axis=0)) * generic).sum(axis=1)
-    distinct = np.zeros(len(points), dtype=bool)
-    distinct[np.unique(keys, return_index=True)[1]] = True
-    return distinct
+    middle = np.sort(points[:SAMPLE], axis=0)[min(len(points), SAMPLE) // 2]
+    keys = ((0.5 * points - 0.5 * middle) * generic).sum(axis=1)
+    _, first, inverse = np.unique(keys, return_index=True, return_inverse=True)
+    return first[inverse]
+
+
+def sample_size(p: int) -> int:
+    return max(SAMPLE, SAMPLE_PER_PARAMETER * minimum_points(p))
 
 
 def sample_cloud(points: Array, candidates: Mask, rng: np.random.Generator) -> Cloud | None:
@@ -50,7 +57,7 @@ def sample_cloud(points: Array, candidates: Mask, rng: np.random.Generator) -> C
     from scipy.spatial import KDTree
 
     parameters = minimum_points(points.shape[1])
-    size = max(SAMPLE, SAMPLE_PER_PARAMETER * parameters)
+    size = sample_size(points.shape[1])
     rows = np.flatnonzero(candidates)
     if len(rows) < parameters:
         return None

@@ -1,0 +1,63 @@
+"""Standard errors that stay honest where the ellipsoid is far from linear in its coefficients.
+
+On a cap, a step one way shrinks the ellipsoid a little, and the same step the other way opens it
+into a paraboloid. So each principal deviation is followed both ways to the end of its interval, and
+the larger change counts. If that leaves the ellipsoids, the points do not determine the size.
+"""
+
+import math
+
+import numpy as np
+
+from fitters.algebraic.quadric import quadric_axes
+from fitters.arrays import Array
+from fitters.methods.eg.result import Estimate
+from fitters.numerics.compiled import kernel
+
+# Points whose deviation from a plane is less than this many times their noise may as well be both
+# sides of a flat ellipsoid as one side of a large one.
+FLAT = 1.6
+CAUTION = 1.1  # for the bias that the priors leave
+NORMAL = 1.959964  # a 95% interval's half-width, in standard errors
+
+
+def standard_errors(
+    estimate: Estimate, points: Array, scales: Array, spare: float
+) -> tuple[Array, Array]:
+    """Of the centre and the semi-axes, after each coordinate is multiplied by its scale.
+
+    The points are those that were fitted, and the noise is known to ``spare`` degrees of freedom.
+    """
+    from scipy.special import stdtrit
+
+    p = len(scales)
+    unknown = np.full(p, math.inf), np.full(p, math.inf)
+    if spare < 1 or not np.isfinite(estimate.deviations).all():
+        return unknown
+    if estimate.frame.coordinates(points)[:, -1].std() < FLAT * estimate.noise:
+        return unknown
+    _, lengths, directions = np.linalg.svd(estimate.deviations, full_matrices=False)
+    steps = CAUTION * stdtrit(spare, 0.975) * lengths[:, None] * directions
+    found, ends = _ellipsoids(np.vstack([0.0 * steps[0], steps, -steps]) + estimate.coefficients, p)
+    if not found:
+        return unknown
+    ends = ends @ (estimate.frame.axes * scales)
+    values = np.hstack([ends[:, 0], np.linalg.svd(ends[:, 1:], compute_uv=False)])
+    changes = np.abs(values[1:] - values[0]).reshape(2, -1, 2 * p).max(axis=0)
+    errors = estimate.frame.scale * np.linalg.norm(changes, axis=0) / NORMAL
+    return errors[:p], errors[p:]
+
+
+@kernel
+def _ellipsoids(quadrics: Array, p: int) -> tuple[bool, Array]:
+    """Whether every row is an ellipsoid. For each, rows of its centre and its semi-axes."""
+    ends = np.empty((len(quadrics), p + 1, p))
+    for row in range(len(quadrics)):
+        found, axes = quadric_axes(quadrics[row], p)
+        if not found:
+            return False, ends
+        for j in range(p):
+            ends[row, 0, j] = axes.center[j]
+            for i in range(p):
+                ends[row, i + 1, j] = axes.semi_axes[i] * axes.rows[i, j]
+    return True, ends

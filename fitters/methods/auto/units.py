@@ -1,0 +1,19 @@
+"""Columns in different units, whose noise is then far from equal."""
+
+import numpy as np
+
+from fitters.arrays import Array
+from fitters.points import spread_rows
+
+# No real shape makes one column this many times as wide as another.
+UNLIKE = 300.0
+
+
+def unit_scales(points: Array) -> Array | None:
+    """The columns' spreads, if those show different units. Neither outliers nor a dwell do."""
+    sample = np.sort(points[spread_rows(len(points), 2000)], axis=0)
+    n = len(sample)
+    with np.errstate(over="ignore", invalid="ignore"):
+        middle, wide = np.sort(np.abs(sample - sample[n // 2]), axis=0)[[n // 2, 4 * n // 5]]
+        unlike = all(0 < UNLIKE * each.min() < each.max() < np.inf for each in (middle, wide))
+    return wide if unlike else None

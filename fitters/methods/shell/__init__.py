@@ -1,0 +1,109 @@
+"""Which points form a shell, among outliers of unknown share and at unknown noise.
+
+``search`` finds the likeliest thin shell in a sample. A dwell or a cluster can outvote the rest of
+the points there, so a doubtful result is put to the test again with crowded places thinned out.
+Random numbers come from a fixed seed.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fitters.arrays import Array
+from fitters.methods.shell.cloud import (
+    NEIGHBOURS,
+    REACH,
+    Cloud,
+    Mask,
+    Rows,
+    sample_cloud,
+    sample_size,
+)
+from fitters.methods.shell.innocence import all_belong
+from fitters.methods.shell.search import Shell, find_shell
+from fitters.methods.shell.thickness import is_plain
+from fitters.points import minimum_points, spread_rows
+
+LEAST_SUPPORT = 0.25  # the share of a point's neighbours that must be in the shell
+LONELY = 2.0  # a point's spacing over the largest among its neighbours
+# The sample is thinned until no spacing is much below each of these quantiles of the spacings.
+THINNINGS = (0.65, 0.93)
+THINNED_SPACING = 0.7
+UNEVEN = 2.0  # the upper quartile of a shell's spacings over the lower, beyond which it has a clump
+
+
+class Screening(NamedTuple):
+    sampled: Rows
+    kept: Rows  # those of them to fit first
+    found: bool  # if not, only points that are far from the rest were left out
+    shell: Shell | None = None  # if it left some out
+
+    def strays(self, points: Array) -> Mask:
+        """Points that lie among the sample's outliers, with almost none of the shell about them."""
+        stray = np.zeros(len(points), dtype=bool)
+        if self.shell is None or np.count_nonzero(~self.shell.inside) < NEIGHBOURS:
+            return stray
+        cloud, inside = self.shell
+        reach = 2.0 * REACH * cloud.scale
+        for start in range(0, len(points), 100_000):
+            block = slice(start, start + 100_000)
+            scaled = np.clip(points[block] - cloud.origin, -reach, reach) / cloud.scale
+            stray[block] = (
+                inside[cloud.tree.query(scaled, NEIGHBOURS)[1]].mean(axis=1) < LEAST_SUPPORT
+            )
+        return stray
+
+
+def screen(points: Array, distinct: Mask, noise: float = 0.0) -> Screening:
+    """The points are finite. ``noise`` is a lower bound."""
+    n, p = points.shape
+    rows = np.flatnonzero(distinct)
+    rows = rows[spread_rows(len(rows), sample_size(p))]
+    if is_plain(points[rows]):
+        return Screening(rows, rows, found=True)
+    rng, unscreened = np.random.default_rng(0), Screening(np.arange(n), np.arange(n), found=False)
+    cloud = sample_cloud(points, distinct, rng)
+    if cloud is None:
+        return unscreened
+    shell = _best_shell(points, cloud, noise, rng)
+    if shell is None:
+        # Nearly all points may be one clump, as from a sensor lying still, with the shell around.
+        beyond = np.abs(points - cloud.origin).max(axis=1) > cloud.extent
+        outer = sample_cloud(points, distinct & beyond, rng)
+        shell = outer and find_shell(outer, noise, rng)
+    kept = cloud.rows[cloud.nearby] if shell is None else shell.rows
+    if len(kept) <= minimum_points(p):
+        return unscreened
+
+    # A fit can bend to pass through a lonely point, so it must earn its place later.
+    lonely = cloud.spacing > LONELY * cloud.spacing[cloud.neighbours].max(axis=1)
+    inside = np.isin(cloud.rows, kept)
+    suspects, thin = ~inside & ~lonely, shell is not None and shell.thin
+    unthinned = shell is None or shell.cloud is cloud
+    if unthinned and suspects.any() and all_belong(cloud, inside, suspects, thin):
+        return Screening(cloud.rows, cloud.rows[~lonely], found=True)
+    if len(kept) - lonely.sum() > minimum_points(p):
+        kept = np.setdiff1d(kept, cloud.rows[lonely])
+    return Screening(cloud.rows, kept, shell is not None, shell)
+
+
+def _best_shell(
+    points: Array, cloud: Cloud, noise: float, rng: np.random.Generator
+) -> Shell | None:
+    best = find_shell(cloud, noise, rng)
+    draws, size = rng.random(len(cloud.rows)), len(cloud.rows)
+    for spacing in THINNED_SPACING * np.quantile(cloud.spacing, THINNINGS):
+        if best is not None and best.thin and not _has_clump(best):
+            break
+        chosen = np.zeros(len(points), dtype=bool)
+        chosen[cloud.rows] = draws < np.minimum(cloud.spacing / spacing, 1.0) ** points.shape[1]
+        if chosen.sum() > 0.85 * size or chosen.sum() < 2 * minimum_points(points.shape[1]):
+            continue
+        size, thinned = int(chosen.sum()), sample_cloud(points, chosen, rng)
+        best = (thinned and find_shell(thinned, noise, rng, incumbent=best)) or best
+    return best
+
+
+def _has_clump(shell: Shell) -> bool:
+    low, high = np.quantile(shell.cloud.spacing[shell.inside], [0.15, 0.75])
+    return high > UNEVEN * low

@@ -1,0 +1,35 @@
+"""Points are innocent until a good fit to all of them fails.
+
+The search ranks shells by a quick fit, which is biased on thick or unevenly covered ones. It can
+then miss sparse points that are sound, or take a dwell for the whole ellipsoid.
+"""
+
+import numpy as np
+
+from fitters.errors import FitError, PointsError
+from fitters.methods.eg import fit_eg
+from fitters.methods.shell.cloud import Cloud, Mask
+from fitters.methods.shell.thickness import thickness
+from fitters.points import as_points, minimum_points
+
+# The noise of all the points over that of the shell's, beyond which the others are outliers.
+# A shell through a Gaussian clump has about half of the clump's noise.
+EXCESS, EXCESS_OVER_CLUMP = 1.3, 2.5
+HOPELESS = 3.5  # the same for the quick fit, beyond which the good one is not tried
+
+
+def all_belong(cloud: Cloud, inside: Mask, suspects: Mask, thin: bool) -> bool:
+    """Whether the suspects lie on one ellipsoid with the points inside the shell."""
+    parameters, together = minimum_points(cloud.points.shape[1]), inside | suspects
+    # Any ellipsoid through a clump can be made to pass through a few more points.
+    excess = EXCESS if thin or suspects.sum() <= parameters / 2 else EXCESS_OVER_CLUMP
+    noise = thickness(cloud.points[inside]).noise
+    if thickness(cloud.points[together]).noise > HOPELESS * excess / EXCESS * noise:
+        return False
+    points = as_points(cloud.points[together])
+    try:
+        distances = fit_eg(points, coverage="leaning").signed_distance(points)
+    except (FitError, PointsError):
+        return False
+    allowed = (excess * noise) ** 2 * max(len(points) - parameters, 1)
+    return bool(distances @ distances < allowed and np.abs(distances).max() < 5 * excess * noise)
