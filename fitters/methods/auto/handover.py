@@ -19,8 +19,10 @@ from fitters.algebraic.quadric import quadric_axes
 from fitters.algebraic.scatter import monomial_factors, unpack
 from fitters.arrays import Array
 from fitters.methods.auto.equations import Evidence, Pilot, evidence
+from fitters.methods.auto.uncertainty import interval_ends
 from fitters.methods.eg.priors import Priors
 from fitters.methods.eg.result import Estimate
+from fitters.points import minimum_points
 
 MODEL_HOLDS = 0.5  # the prior probability that κ is 1
 OWN_KAPPA = 0.1  # and that one direction has a larger κ than the rest
@@ -34,6 +36,7 @@ LEAST_GAIN = 0.01  # of 1 - r
 MAX_ROUNDS = 5
 SETTLED = 0.5  # in standard errors
 GROWTH = 2.0  # the most that a semi-axis may grow in one round
+OPEN_GROWTH = 1.5  # and in all, if the points do not determine the size
 
 
 class Handover(NamedTuple):
@@ -75,7 +78,23 @@ def hand_over(points: Array, counts: Array, model: Estimate, priors: Priors) -> 
         deviations=deviations,
         noise=math.sqrt(pilot.variance),
     )
+    if interval_ends(estimate, counts.sum() - minimum_points(p)) is None:
+        estimate = _restrained(estimate, model, found.gauge)
     return Handover(estimate, step.share)
+
+
+def _restrained(estimate: Estimate, model: Estimate, gauge: Array) -> Estimate:
+    """Where the size is open, the equations run off toward a paraboloid. eg's size is safer."""
+    target = model.coefficients * (gauge @ estimate.coefficients / (gauge @ model.coefficients))
+    limit = OPEN_GROWTH * model.axes.semi_axes.max()
+    for share in np.linspace(0.0, 1.0, 21):
+        shift = share * (target - estimate.coefficients)
+        found, axes = quadric_axes(estimate.coefficients + shift, len(model.frame.mean))
+        if found and axes.semi_axes.max() <= limit:
+            break
+    deviations = np.vstack([estimate.deviations, shift])
+    coefficients = estimate.coefficients + shift
+    return estimate._replace(coefficients=coefficients, axes=axes, deviations=deviations)
 
 
 def _step(found: Evidence, pilot: Pilot, model: Estimate, priors: Priors, n: float) -> _Step:

@@ -65,7 +65,7 @@ def inlier_weights(
     following = np.where(odds < NEGLIGIBLE, 0.0, odds / (1.0 + odds))
     if np.minimum(following, 1.0 - following).sum() < 1.0 + 0.002 * len(points):
         following = following.round()
-    return following if following.sum() >= minimum_points(p) + 1 else weights
+    return following if np.count_nonzero(following > 0.5) > minimum_points(p) else weights
 
 
 def _largest_square(n: int, p: int, spare: float) -> float:
@@ -112,6 +112,6 @@ def _outlier_share(ratios: Array) -> float:
     expected = EXPECTED + EXPECTED_SHARE * (len(ratios) - len(inside))
     outliers = expected + np.count_nonzero(inside < 0.01 / max(len(inside), 1) ** 0.5)
     for _ in range(STEPS):
-        share = outliers / max(len(inside) - outliers, 1.0)
+        share = min(outliers / max(len(inside) - outliers, 1.0), 1.0)
         outliers = expected + (share / (share + inside)).sum()
     return share

@@ -57,10 +57,9 @@ def settle(points: Array, priors: Priors, coverages: list[Coverage]) -> Settled:
         if not (remaining and estimate.noise > 0):
             break
         fit = estimate.surface
-        leverages = _leverages(points, estimate)
-        following = inlier_weights(
-            points, weights, fit, estimate.frame.scale * estimate.noise, leverages
-        )
+        near, noise = within_reach(points, fit), estimate.frame.scale * estimate.noise
+        leverages = _leverages(near, estimate)
+        following = inlier_weights(near, weights, fit, noise, leverages)
         worths = np.zeros(len(points))
         worths[following > 0] = worth(points[following > 0], following[following > 0], fit)
         moved = np.abs(following - weights)

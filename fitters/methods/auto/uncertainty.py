@@ -28,24 +28,29 @@ def standard_errors(
 
     The points are those that were fitted, and the noise is known to ``spare`` degrees of freedom.
     """
-    from scipy.special import stdtrit
-
     p = len(scales)
-    unknown = np.full(p, math.inf), np.full(p, math.inf)
-    if spare < 1 or not np.isfinite(estimate.deviations).all():
-        return unknown
-    if estimate.frame.coordinates(points)[:, -1].std() < FLAT * estimate.noise:
-        return unknown
-    _, lengths, directions = np.linalg.svd(estimate.deviations, full_matrices=False)
-    steps = CAUTION * stdtrit(spare, 0.975) * lengths[:, None] * directions
-    found, ends = _ellipsoids(np.vstack([0.0 * steps[0], steps, -steps]) + estimate.coefficients, p)
-    if not found:
-        return unknown
+    is_flat = estimate.frame.coordinates(points)[:, -1].std() < FLAT * estimate.noise
+    ends = None if is_flat else interval_ends(estimate, spare)
+    if ends is None:
+        return np.full(p, math.inf), np.full(p, math.inf)
     ends = ends @ (estimate.frame.axes * scales)
     values = np.hstack([ends[:, 0], np.linalg.svd(ends[:, 1:], compute_uv=False)])
     changes = np.abs(values[1:] - values[0]).reshape(2, -1, 2 * p).max(axis=0)
     errors = estimate.frame.scale * np.linalg.norm(changes, axis=0) / NORMAL
     return errors[:p], errors[p:]
+
+
+def interval_ends(estimate: Estimate, spare: float) -> Array | None:
+    """The estimate, and the ends of each principal interval. None if one is no ellipsoid."""
+    from scipy.special import stdtrit
+
+    if spare < 1 or not np.isfinite(estimate.deviations).all():
+        return None
+    _, lengths, directions = np.linalg.svd(estimate.deviations, full_matrices=False)
+    steps = CAUTION * stdtrit(spare, 0.975) * lengths[:, None] * directions
+    quadrics = estimate.coefficients + np.vstack([np.zeros_like(steps[0]), steps, -steps])
+    found, ends = _ellipsoids(quadrics, len(estimate.frame.mean))
+    return ends if found else None
 
 
 @kernel

@@ -12,7 +12,6 @@ import numpy as np
 from fitters.arrays import Array
 from fitters.methods.shell.cloud import (
     NEIGHBOURS,
-    REACH,
     Cloud,
     Mask,
     Rows,
@@ -21,15 +20,17 @@ from fitters.methods.shell.cloud import (
 )
 from fitters.methods.shell.innocence import all_belong
 from fitters.methods.shell.search import Shell, find_shell
-from fitters.methods.shell.thickness import is_plain
+from fitters.methods.shell.thickness import is_plain, on_shell
 from fitters.points import minimum_points, spread_rows
 
 LEAST_SUPPORT = 0.25  # the share of a point's neighbours that must be in the shell
+FRINGE = 0.1  # of the points
 LONELY = 2.0  # a point's spacing over the largest among its neighbours
 # The sample is thinned until no spacing is much below each of these quantiles of the spacings.
 THINNINGS = (0.65, 0.93)
 THINNED_SPACING = 0.7
-UNEVEN = 2.0  # the upper quartile of a shell's spacings over the lower, beyond which it has a clump
+UNEVEN = 2.3  # a shell's wide spacings over its narrow ones, beyond which it may hold a clump
+LEAST_THINNED = 2  # points for each parameter; three times as many to overturn a thin shell
 
 
 class Screening(NamedTuple):
@@ -44,13 +45,10 @@ class Screening(NamedTuple):
         if self.shell is None or np.count_nonzero(~self.shell.inside) < NEIGHBOURS:
             return stray
         cloud, inside = self.shell
-        reach = 2.0 * REACH * cloud.scale
         for start in range(0, len(points), 100_000):
             block = slice(start, start + 100_000)
-            scaled = np.clip(points[block] - cloud.origin, -reach, reach) / cloud.scale
-            stray[block] = (
-                inside[cloud.tree.query(scaled, NEIGHBOURS)[1]].mean(axis=1) < LEAST_SUPPORT
-            )
+            neighbours = cloud.tree.query(cloud.coordinates(points[block]), NEIGHBOURS)[1]
+            stray[block] = inside[neighbours].mean(axis=1) < LEAST_SUPPORT
         return stray
 
 
@@ -66,12 +64,8 @@ def screen(points: Array, distinct: Mask, noise: float = 0.0) -> Screening:
     if cloud is None:
         return unscreened
     shell = _best_shell(points, cloud, noise, rng)
-    if shell is None:
-        # Nearly all points may be one clump, as from a sensor lying still, with the shell around.
-        beyond = np.abs(points - cloud.origin).max(axis=1) > cloud.extent
-        outer = sample_cloud(points, distinct & beyond, rng)
-        shell = outer and find_shell(outer, noise, rng)
-    kept = cloud.rows[cloud.nearby] if shell is None else shell.rows
+    shell = shell or _outer_shell(points, distinct, cloud, noise, rng)
+    kept = cloud.rows[cloud.nearby] if shell is None else _members(points, cloud, shell)
     if len(kept) <= minimum_points(p):
         return unscreened
 
@@ -79,9 +73,12 @@ def screen(points: Array, distinct: Mask, noise: float = 0.0) -> Screening:
     lonely = cloud.spacing > LONELY * cloud.spacing[cloud.neighbours].max(axis=1)
     inside = np.isin(cloud.rows, kept)
     suspects, thin = ~inside & ~lonely, shell is not None and shell.thin
-    unthinned = shell is None or shell.cloud is cloud
-    if unthinned and suspects.any() and all_belong(cloud, inside, suspects, thin):
-        return Screening(cloud.rows, cloud.rows[~lonely], found=True)
+    if (
+        suspects.any()
+        and inside.sum() > minimum_points(p)
+        and all_belong(cloud, inside, suspects, thin)
+    ):
+        return Screening(cloud.rows, np.union1d(kept, cloud.rows[suspects]), found=True)
     if len(kept) - lonely.sum() > minimum_points(p):
         kept = np.setdiff1d(kept, cloud.rows[lonely])
     return Screening(cloud.rows, kept, shell is not None, shell)
@@ -97,13 +94,40 @@ def _best_shell(
             break
         chosen = np.zeros(len(points), dtype=bool)
         chosen[cloud.rows] = draws < np.minimum(cloud.spacing / spacing, 1.0) ** points.shape[1]
-        if chosen.sum() > 0.85 * size or chosen.sum() < 2 * minimum_points(points.shape[1]):
+        fewest = LEAST_THINNED * minimum_points(points.shape[1]) * (3 if best and best.thin else 1)
+        if not fewest <= chosen.sum() <= 0.85 * size:
             continue
         size, thinned = int(chosen.sum()), sample_cloud(points, chosen, rng)
         best = (thinned and find_shell(thinned, noise, rng, incumbent=best)) or best
     return best
 
 
+def _outer_shell(
+    points: Array, distinct: Mask, cloud: Cloud, noise: float, rng: np.random.Generator
+) -> Shell | None:
+    """Nearly all points may be one clump, as from a sensor lying still, with the shell beyond."""
+    beyond = np.abs(points - cloud.origin).max(axis=1) > cloud.extent
+    outer = sample_cloud(points, distinct & beyond, rng)
+    shell = outer and find_shell(outer, noise, rng)
+    # The fringe of a clump can look like a shell too, but the clump does not lie on it.
+    if (
+        shell
+        and beyond.mean() < FRINGE
+        and np.isin(cloud.rows, _members(points, cloud, shell)).mean() < 0.5
+    ):
+        return None
+    return shell
+
+
+def _members(points: Array, cloud: Cloud, shell: Shell) -> Rows:
+    """The shell's rows, and those of the whole sample that it did not see but that lie on it."""
+    unseen = np.setdiff1d(cloud.rows, shell.cloud.rows)
+    if not len(unseen):
+        return shell.rows
+    on = on_shell(shell.cloud.points[shell.inside], shell.cloud.coordinates(points[unseen]))
+    return np.union1d(shell.rows, unseen[on])
+
+
 def _has_clump(shell: Shell) -> bool:
-    low, high = np.quantile(shell.cloud.spacing[shell.inside], [0.15, 0.75])
+    low, high = np.quantile(shell.cloud.spacing[shell.inside], [0.15, 0.9])
     return high > UNEVEN * low

@@ -36,6 +36,11 @@ class Cloud(NamedTuple):
     spacing: Array  # the mean distance to them
     tree: Any  # a scipy.spatial.KDTree of the points
 
+    def coordinates(self, points: Array) -> Array:
+        """Of other points, with the absurdly distant ones brought within reach."""
+        reach = 2.0 * REACH * self.scale
+        return np.clip(points - self.origin, -reach, reach) / self.scale
+
 
 def first_twins(points: Array) -> Rows:
     """For each row, the first that equals it. A fit through a point is no evidence for its twin."""

@@ -14,22 +14,27 @@ from fitters.points import as_points, minimum_points
 
 # The noise of all the points over that of the shell's, beyond which the others are outliers.
 # A shell through a Gaussian clump has about half of the clump's noise.
-EXCESS, EXCESS_OVER_CLUMP = 1.3, 2.5
-HOPELESS = 3.5  # the same for the quick fit, beyond which the good one is not tried
+EXCESS, EXCESS_OVER_CLUMP = 1.2, 2.5
+CLUMP_SHARE = 0.5  # of its variance, the least that noise explains in a dwell
+HOPELESS = 3.5  # the excess under the quick fit, beyond which the good one is not tried
 
 
 def all_belong(cloud: Cloud, inside: Mask, suspects: Mask, thin: bool) -> bool:
     """Whether the suspects lie on one ellipsoid with the points inside the shell."""
     parameters, together = minimum_points(cloud.points.shape[1]), inside | suspects
     # Any ellipsoid through a clump can be made to pass through a few more points.
-    excess = EXCESS if thin or suspects.sum() <= parameters / 2 else EXCESS_OVER_CLUMP
+    may_be_dwell = not thin and suspects.sum() > parameters / 2
     noise = thickness(cloud.points[inside]).noise
-    if thickness(cloud.points[together]).noise > HOPELESS * excess / EXCESS * noise:
+    if not may_be_dwell and thickness(cloud.points[together]).noise > HOPELESS * noise:
         return False
     points = as_points(cloud.points[together])
     try:
-        distances = fit_eg(points, coverage="leaning").signed_distance(points)
+        distances = fit_eg(
+            points, coverage="clumps" if may_be_dwell else "leaning"
+        ).signed_distance(points)
     except (FitError, PointsError):
         return False
-    allowed = (excess * noise) ** 2 * max(len(points) - parameters, 1)
-    return bool(distances @ distances < allowed and np.abs(distances).max() < 5 * excess * noise)
+    variance = distances @ distances / max(len(points) - parameters, 1)
+    is_dwell = may_be_dwell and variance > CLUMP_SHARE * cloud.points[inside].var(axis=0).mean()
+    excess = EXCESS_OVER_CLUMP if is_dwell else EXCESS
+    return bool(variance < (excess * noise) ** 2 and np.abs(distances).max() < 5 * excess * noise)

@@ -75,7 +75,7 @@ def find_shell(
         return None
     if incumbent is not None:
         weights = np.isin(cloud.rows, incumbent.rows).astype(float)
-        if best.score <= refine(mixture, weights, 0, 0, FIRST_STEPS).score + MARGIN:
+        if best.score <= refine(mixture, weights, 0, 0, FIRST_STEPS).score + 2.0 * MARGIN:
             return None
     if _contrast(best, cloud.nearby, parameters, mixture.least_noise) <= MARGIN:
         inside = cloud.nearby | inside

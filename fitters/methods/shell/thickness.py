@@ -12,6 +12,7 @@ from fitters.points import minimum_points
 
 # Of the noise over the depth. A Gaussian clump has more than 0.4.
 PLAIN, THIN = 0.12, 0.3
+ON_SHELL = 3.0  # in deviations of the noise
 PLAIN_TAIL = 4.0  # the squared distance allowed beyond the usual largest, in variances
 # A point this many times as far out as the third furthest could bend a fit through itself.
 PLAIN_REACH = 1.6
@@ -38,6 +39,14 @@ def thickness(points: Array) -> Thickness:
     squares, _, depth = weighted_fit(rows, points.T.copy(), np.ones(n))
     noise = math.sqrt(squares.sum() / max(n - minimum_points(p), 1))
     return Thickness(noise, depth, math.sqrt(squares.max()))
+
+
+def on_shell(shell: Array, others: Array) -> np.ndarray:
+    """Which of the other points lie within the noise of the shell's quick fit."""
+    points = np.vstack([shell, others])
+    weights = (np.arange(len(points)) < len(shell)).astype(float)
+    squares = weighted_fit(np.ascontiguousarray(monomials(points)), points.T.copy(), weights)[0]
+    return squares[len(shell) :] <= (ON_SHELL * thickness(shell).noise) ** 2
 
 
 def is_plain(points: Array) -> bool:

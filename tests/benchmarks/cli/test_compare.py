@@ -132,3 +132,15 @@ def test_validation_prints_a_repeatable_table(monkeypatch, capsys, table):
         outputs.append(capsys.readouterr().out)
     assert outputs[0] == outputs[1]
     assert outputs[0].splitlines()[2].startswith("| Easy | 100% |")
+
+
+def test_the_default_is_left_only_on_clear_evidence():
+    found = compare(LONG.points, named("auto", "sod"), trials=20)
+
+    def advised(least):
+        first, other = found.leaderboard
+        default = replace(other, name="auto", relative_error=2, least_relative_error=least)
+        return replace(found, leaderboard=[replace(first, name="rival"), default]).advised.name
+
+    assert (advised(1.1), advised(1.9)) == ("auto", "rival")
+    assert compare(LONG.points, named("hes", "sod"), trials=20).advised.name == "sod"

@@ -136,3 +136,34 @@ def test_plots_keep_odd_names_as_text(command, saved, tmp_path, p, suffix, magic
     assert command("fit", path, *QUICK, "--plot", plot).status == 0
     assert plot.read_bytes().startswith(magic)
     assert plot.stat().st_size > 10_000
+
+
+def test_the_default_rejects_an_overflow_and_gives_its_own_intervals(command, saved):
+    sample = simulate(Scenario(n=90), seed=2)
+    points = sample.points.copy()
+    points[17, 0] = 32767
+    record = command("fit", saved(points), "--json").record
+    assert (record["method"], record["rejected_lines"]) == ("auto", [18])
+    low, high = np.transpose(record["intervals"]["center"])
+    assert np.allclose(high - low, 3.92 * np.array(record["diagnostics"]["center_se"]), rtol=1e-3)
+    assert np.abs(record["center"] - sample.truth.center).max() < 0.03
+    resampled = command("fit", saved(points), "--json", "--bootstrap", 20).record["intervals"]
+    assert resampled["replicates"] == 20
+    assert (np.ptp(resampled["center"], axis=1) >= high - low).all()
+
+
+def test_a_size_that_the_points_leave_open_has_no_interval(command, saved):
+    record = command("fit", saved(simulate(Scenario(n=300, band_angle=2)).points), "--json").record
+    assert record["intervals"] is None and record["diagnostics"]["center_se"] == [None] * 3
+    assert any("do not determine its size" in warning for warning in record["warnings"])
+
+
+def test_columns_in_different_units_are_scaled_and_it_says_so(command, saved):
+    sample, units = simulate(Scenario(p=2, n=200), seed=2), np.array([1, 1e5])
+    path = saved(sample.points * units)
+    record = command("fit", path, "--json", "--plot", path.with_suffix(".png")).record
+    assert record["warning_codes"] == ["input"] and "different units" in record["warnings"][0]
+    assert np.abs(record["center"] / units - sample.truth.center).max() < 0.02
+    told = command("fit", path, "--noise", "1,1e5")
+    assert told.status == 0 and "Warning" not in told.text and "in scaled columns" in told.text
+    assert "positive numbers" in command("fit", path, "noise=1,x").err

@@ -179,3 +179,8 @@ def test_it_is_deterministic_and_follows_motion_and_unit(p):
     expected = Ellipsoid(1e4 * turn @ fit.center + 7, 1e4 * turn @ fit.shape_matrix)
     assert surface_error(moved, expected) < 1e-4
     assert surface_error(fit, sample.truth) < 0.15
+
+
+def test_the_fringe_of_a_thick_arc_is_not_taken_for_the_shell():
+    sample = simulate(Scenario(n=40_000, noise=0.02, p=2, cap_angle=150), seed=33, trial=15)
+    assert surface_error(fitters.fit(sample.points), sample.truth) < 0.1
