@@ -8,9 +8,9 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import fitters
+from benchmarks.harness.config.files import CONF
 from benchmarks.harness.engine.load import load_experiment
 from benchmarks.harness.sources.base import TrialData
-from benchmarks.suite.plan import FOLDER
 from benchmarks.userdata.assessment.intervals import own_intervals
 from reports.formatting.columns import markdown
 from simulation import Scenario, simulate
@@ -34,7 +34,7 @@ def intervals(trials: int, seed: int) -> Rows:
     """On the suite's clean cells. A cell of many points gets a third of the trials."""
     yield ["Track", "Held", "In the worst cell", "Infinite", "Cells mostly infinite"]
     for track in CLEAN_TRACKS:
-        cells = load_experiment([f"+experiment={FOLDER / track}.yaml"]).grid.cells
+        cells = load_experiment([f"+experiment={CONF}/suite/v1/{track}.yaml"]).grid.cells
         count = max(1, trials // 3) if track == "many_points" else trials
         verdicts = [
             [_verdict(cell.sample(seed, trial)) for trial in range(count)] for cell in cells

@@ -73,7 +73,7 @@ def _flat_message(rank: int, p: int) -> str:
     if rank == 1:
         return (
             "The points are collinear: they lie on one line, so they determine no ellipsoid. "
-            "A very distant outlier or cluster also makes them look so: remove it, or use 'robust'."
+            "A very distant outlier or cluster also makes them look so: remove it, or use 'auto'."
         )
     return (
         f"The points are coplanar: they lie in a {rank}-dimensional plane of the {p} dimensions. "

@@ -52,7 +52,7 @@ def _undetermined_message(points: Array) -> str:
     return (
         "The points do not determine an ellipsoid: many quadrics fit them equally well. This "
         "happens when they lie on two rings, in a few tight clusters, or beside a very distant "
-        "outlier. Add points from other parts of the surface, or use 'robust' for the outlier."
+        "outlier. Add points from other parts of the surface, or use 'auto' for the outlier."
     )
 
 

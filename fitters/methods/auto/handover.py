@@ -61,7 +61,7 @@ def hand_over(points: Array, counts: Array, model: Estimate, priors: Priors) -> 
         for _ in range(60):
             coefficients = pilot.coefficients + found.basis @ change
             is_ellipsoid, moved = quadric_axes(coefficients, p)
-            if is_ellipsoid and moved.semi_axes.max() <= limit:
+            if is_ellipsoid and coefficients[0] > 0 and moved.semi_axes.max() <= limit:
                 break
             change = 0.7 * change
         variance = pilot.variance + found.variance_slopes @ np.append(change, 1.0)

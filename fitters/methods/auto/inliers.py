@@ -11,22 +11,23 @@ import numpy as np
 
 from fitters.arrays import Array
 from fitters.ellipsoid import Ellipsoid
-from fitters.geometry.sphere import unit_coordinates
 from fitters.measures import mean_radius
-from fitters.points import minimum_points, spread_rows
+from fitters.methods.shell.crowding import noise_beside_dwell, relative_density
+from fitters.points import minimum_points
 
 WINDOW = 6.0  # in deviations of the noise, each way
 # The outliers expected in the window before any is seen there: some, and a share of those beyond.
 EXPECTED, EXPECTED_SHARE = 0.02, 0.02
-FALSE_ALARM = 0.05
+FALSE_ALARM = 0.05  # the chance of looking for outliers among clean points
+TAIL = 0.05  # the most of them that may lie beyond 2.5 deviations
 STEPS = 8
-NEGLIGIBLE = 0.02
+NEGLIGIBLE = 0.02  # odds
+LITTLE_DOUBT = 0.002  # for each point: with less, the weights are made 0 or 1
 LEAST_NOISE = 1e-9  # of the mean radius
 FAR = 1e12  # in semi-axes
-NEIGHBOURS, LANDMARKS = 5, 500
-# The outliers in the window, times this, are a density of points that chance could supply.
-CHANCE = 8.0
-SPARSE = 0.5
+# Points are sparse below this many times the density that outliers near the surface have, and in
+# any case not above the second share of an even one.
+CHANCE, SPARSE = 8.0, 0.5
 
 
 def within_reach(points: Array, fit: Ellipsoid) -> Array:
@@ -46,34 +47,34 @@ def inlier_weights(
     # A point is judged by the fit without it, which misses it by more and is less sure.
     own = np.minimum(weights * leverages, 0.9)
     widths = np.sqrt(1.0 + leverages / (1.0 - own))
-    misses = depths / ((1.0 - own) * widths * noise)
-    if np.square(misses).max() < _largest_square(len(points), p, spare):
+    deleted = depths / ((1.0 - own) * widths)
+    if _is_all_noise(deleted / noise, p, spare):
         return np.ones(len(points))
-    ratios = _density_ratios(misses, spare) / widths
+    inliers = np.flatnonzero(weights > 0.5)
+    noise = noise_beside_dwell(points[inliers], fit, radius * noise) / radius
+    ratios = _density_ratios(deleted / noise, spare) / widths
     # There is more room outside a surface than inside, of which noise fills the square root.
     ratios /= np.clip(1.0 + depths, 0.2, 3.0) ** (0.5 * min(p - 1, 2))
     share = _outlier_share(ratios)
     odds = ratios / share
     if share * len(points) > 10 * EXPECTED:
-        density = _relative_density(points, weights, fit)
-        odds *= (
-            2.0
-            * density
-            / (1.0 + density)
-            * np.minimum(density / min(CHANCE * share, SPARSE), 1.0) ** 2
-        )
+        density = relative_density(points, inliers, fit)
+        # Half of the outliers are taken to lie anywhere on the surface, and half where inliers do.
+        odds *= 2.0 * density / (1.0 + density)
+        odds *= np.minimum(density / min(CHANCE * share, SPARSE), 1.0) ** 2
     following = np.where(odds < NEGLIGIBLE, 0.0, odds / (1.0 + odds))
-    if np.minimum(following, 1.0 - following).sum() < 1.0 + 0.002 * len(points):
+    if np.minimum(following, 1.0 - following).sum() < 1.0 + LITTLE_DOUBT * len(points):
         following = following.round()
     return following if np.count_nonzero(following > 0.5) > minimum_points(p) else weights
 
 
-def _largest_square(n: int, p: int, spare: float) -> float:
-    """That noise gives. Where the surface curves tightly, it counts in more than one direction."""
+def _is_all_noise(misses: Array, p: int, spare: float) -> bool:
+    """Where the surface curves tightly, noise counts in more than one direction."""
     from scipy.special import fdtri
 
-    directions = min(p, 3)
-    return directions * fdtri(directions, spare, 1.0 - FALSE_ALARM / n)
+    n, directions, squares = len(misses), min(p, 3), np.square(misses)
+    largest = directions * fdtri(directions, spare, 1.0 - FALSE_ALARM / n)
+    return bool(squares.max() < largest and np.count_nonzero(squares > 2.5**2) <= 3 + TAIL * n)
 
 
 def _density_ratios(misses: Array, spare: float) -> Array:
@@ -86,24 +87,6 @@ def _density_ratios(misses: Array, spare: float) -> Array:
     return np.where(
         np.abs(misses) < window, 2.0 * WINDOW * peak / math.sqrt(spare * math.pi) * shape, 0.0
     )
-
-
-def _relative_density(points: Array, weights: Array, fit: Ellipsoid) -> Array:
-    """Of the inliers on each point's part of the surface, over that of even coverage."""
-    from scipy.spatial import KDTree
-    from scipy.special import betainc
-
-    directions = unit_coordinates(fit, points)
-    directions /= np.linalg.norm(directions, axis=1, keepdims=True) + 1e-300
-    inliers = np.flatnonzero(weights > 0.5)
-    landmarks = inliers[spread_rows(len(inliers), LANDMARKS)]
-    chords = KDTree(directions[landmarks]).query(directions, [NEIGHBOURS, NEIGHBOURS + 1])[0]
-    itself = np.isin(np.arange(len(points)), landmarks)
-    half = 0.5 * (points.shape[1] - 1)
-    shares = betainc(
-        half, half, np.minimum(np.where(itself, chords[:, 1], chords[:, 0]) / 2, 1) ** 2
-    )
-    return NEIGHBOURS / (len(landmarks) * shares + 1e-9)
 
 
 def _outlier_share(ratios: Array) -> float:

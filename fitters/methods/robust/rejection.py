@@ -13,6 +13,7 @@ from fitters.geometry.sphere import distance_jacobian
 from fitters.methods.geometric import fit_geometric
 from fitters.methods.hes import fit_hes
 from fitters.methods.shell.cloud import Mask
+from fitters.methods.shell.crowding import noise_beside_dwell
 from fitters.methods.sod import fit_sod
 from fitters.points import as_points, minimum_points
 
@@ -52,7 +53,12 @@ def settle(
             limit = threshold
         elif spare > 0:
             rounding = 1e-9 * size + 1e-15 * float(np.abs(fit.center).max())
-            limit = _deviations(kept[distinct], spare) * max(noise, rounding)
+            deviations = _deviations(kept[distinct], spare)
+            limit = deviations * max(noise, rounding)
+            if distances.max() > limit:
+                limit = max(
+                    limit, deviations * noise_beside_dwell(points[kept & distinct], fit, noise)
+                )
             _allow_for_leverage(distances, points, kept, fit, limit)
         else:
             return Rejection(fit, kept, method, len(history) + 1, noise, math.nan)

@@ -98,7 +98,10 @@ def _best_shell(
         if not fewest <= chosen.sum() <= 0.85 * size:
             continue
         size, thinned = int(chosen.sum()), sample_cloud(points, chosen, rng)
-        best = (thinned and find_shell(thinned, noise, rng, incumbent=best)) or best
+        rival = thinned and find_shell(thinned, noise, rng, incumbent=best)
+        # Thinning also favours scattered outliers, among which a few can form a shell by chance.
+        if rival and (best is None or not best.thin or rival.inside.mean() > 0.6):
+            best = rival
     return best
 
 
@@ -110,13 +113,9 @@ def _outer_shell(
     outer = sample_cloud(points, distinct & beyond, rng)
     shell = outer and find_shell(outer, noise, rng)
     # The fringe of a clump can look like a shell too, but the clump does not lie on it.
-    if (
-        shell
-        and beyond.mean() < FRINGE
-        and np.isin(cloud.rows, _members(points, cloud, shell)).mean() < 0.5
-    ):
-        return None
-    return shell
+    if shell is None or beyond.mean() >= FRINGE:
+        return shell
+    return shell if np.isin(cloud.rows, _members(points, cloud, shell)).mean() > 0.5 else None
 
 
 def _members(points: Array, cloud: Cloud, shell: Shell) -> Rows:

@@ -16,12 +16,15 @@ from fitters.points import as_points, minimum_points
 # A shell through a Gaussian clump has about half of the clump's noise.
 EXCESS, EXCESS_OVER_CLUMP = 1.2, 2.5
 CLUMP_SHARE = 0.5  # of its variance, the least that noise explains in a dwell
+CLUSTERED = 0.6  # of the shell's spacing: what the search misses by mistake is sparse, not dense
 HOPELESS = 3.5  # the excess under the quick fit, beyond which the good one is not tried
 
 
 def all_belong(cloud: Cloud, inside: Mask, suspects: Mask, thin: bool) -> bool:
     """Whether the suspects lie on one ellipsoid with the points inside the shell."""
     parameters, together = minimum_points(cloud.points.shape[1]), inside | suspects
+    if np.median(cloud.spacing[suspects]) < CLUSTERED * np.median(cloud.spacing[inside]):
+        return False
     # Any ellipsoid through a clump can be made to pass through a few more points.
     may_be_dwell = not thin and suspects.sum() > parameters / 2
     noise = thickness(cloud.points[inside]).noise

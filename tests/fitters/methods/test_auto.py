@@ -184,3 +184,12 @@ def test_it_is_deterministic_and_follows_motion_and_unit(p):
 def test_the_fringe_of_a_thick_arc_is_not_taken_for_the_shell():
     sample = simulate(Scenario(n=40_000, noise=0.02, p=2, cap_angle=150), seed=33, trial=15)
     assert surface_error(fitters.fit(sample.points), sample.truth) < 0.1
+
+
+@pytest.mark.parametrize("method", ["auto", "robust"])
+def test_a_quiet_dwell_does_not_make_outliers_of_noisier_moves(method):
+    rng = np.random.default_rng(0)
+    for sample in samples(6, n=200, noise=0.006):
+        still = rng.normal(sample.surface[0], 0.002, (2000, 3))
+        fit = fitters.fit(np.vstack([still, sample.points]), method)
+        assert len(fit.diagnostics.rejected) < 10 and surface_error(fit, sample.truth) < 0.03
