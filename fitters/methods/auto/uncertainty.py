@@ -1,7 +1,7 @@
 """Standard errors that stay honest where the ellipsoid is far from linear in its coefficients.
 
 On a cap, a step one way shrinks the ellipsoid a little, and the same step the other way opens it
-into a paraboloid. So each principal deviation is followed both ways to the end of its interval, and
+into a paraboloid. So each principal deviation is followed both ways along its interval, and
 the larger change counts. If that leaves the ellipsoids, the points do not determine the size.
 """
 
@@ -17,7 +17,10 @@ from fitters.numerics.compiled import kernel
 # Points whose deviation from a plane is less than this many times their noise may as well be both
 # sides of a flat ellipsoid as one side of a large one.
 FLAT = 1.6
-CAUTION = 1.1  # for the bias that the priors leave
+# Factors for the bias that the priors leave, which grows as the points' hold loosens: the second
+# is reached when a semi-axis has this relative standard error.
+CAUTION, LOOSE_CAUTION, LOOSE = 1.05, 1.45, 0.15
+REACH = 0.7  # the share of an interval that is followed; the rest is extrapolated
 NORMAL = 1.959964  # a 95% interval's half-width, in standard errors
 
 
@@ -36,7 +39,9 @@ def standard_errors(
     ends = ends @ (estimate.frame.axes * scales)
     values = np.hstack([ends[:, 0], np.linalg.svd(ends[:, 1:], compute_uv=False)])
     changes = np.abs(values[1:] - values[0]).reshape(2, -1, 2 * p).max(axis=0)
-    errors = estimate.frame.scale * np.linalg.norm(changes, axis=0) / NORMAL
+    errors = np.linalg.norm(changes, axis=0) / (REACH * NORMAL)
+    looseness = min((errors[p:] / values[0, p:]).max() / LOOSE, 1.0)
+    errors *= estimate.frame.scale * (CAUTION + looseness * (LOOSE_CAUTION - CAUTION))
     return errors[:p], errors[p:]
 
 
@@ -47,7 +52,7 @@ def interval_ends(estimate: Estimate, spare: float) -> Array | None:
     if spare < 1 or not np.isfinite(estimate.deviations).all():
         return None
     _, lengths, directions = np.linalg.svd(estimate.deviations, full_matrices=False)
-    steps = CAUTION * stdtrit(spare, 0.975) * lengths[:, None] * directions
+    steps = REACH * stdtrit(spare, 0.975) * lengths[:, None] * directions
     quadrics = estimate.coefficients + np.vstack([np.zeros_like(steps[0]), steps, -steps])
     found, ends = _ellipsoids(quadrics, len(estimate.frame.mean))
     return ends if found else None
