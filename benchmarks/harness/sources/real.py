@@ -138,7 +138,8 @@ def _measurements(dataset: str, path: Path, columns: str | None, modified: int) 
     except UsageError as error:
         raise UsageError(str(error).replace("--columns", "the key `columns`")) from None
     used = ", ".join(column.title for column in file.columns.used)
-    logger.info("%s: %s points, from columns %s.", dataset, f"{len(file.points):,}", used)
+    counts = (f"{count:,}" for count in (len(file.points), sum(map(len, file.skipped.values()))))
+    logger.info("%s, columns %s: %s points, and %s other lines skipped.", dataset, used, *counts)
     for warning in file.warnings:
         logger.warning("%s: %s", dataset, warning)
     try:
