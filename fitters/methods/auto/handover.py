@@ -52,6 +52,7 @@ class _Step(NamedTuple):
 
 
 def hand_over(points: Array, counts: Array, model: Estimate, priors: Priors) -> Handover:
+    """The equations are linear only near a pilot, so each round's result is the next one's."""
     points, p = model.frame.coordinates(points), points.shape[1]
     pilot, axes = Pilot(model.coefficients, model.noise**2), model.axes
     for _ in range(MAX_ROUNDS):
@@ -65,7 +66,7 @@ def hand_over(points: Array, counts: Array, model: Estimate, priors: Priors) -> 
                 break
             change = 0.7 * change
         variance = pilot.variance + found.variance_slopes @ np.append(change, 1.0)
-        if step.length < SETTLED:
+        if step.length < SETTLED:  # where eg stands, so does its noise
             variance = pilot.variance + step.share * (variance - pilot.variance)
         variance = float(np.clip(variance, 0.25 * pilot.variance, 2.0 * pilot.variance))
         pilot, axes = Pilot(coefficients, variance), moved
