@@ -86,7 +86,9 @@ def open_finished(folder: Path) -> Results:
 def refuse_many_runs(results: Results) -> None:
     """For what works on one run, and not on the paper's folder or the suite's."""
     parts = [step["folder"] for step in results.manifest.get("steps", [])]
-    for part in [*parts, *results.manifest.get("tracks", [])]:
+    parts += results.manifest.get("tracks", [])
+    if parts:
+        example = results.folder / parts[0]
         raise ResultsError(
-            f"{results.folder} holds many runs. Name one of them, such as {results.folder / part}."
+            f"{results.folder} holds many runs. Name one of them, such as {example}."
         )

@@ -54,8 +54,9 @@ class Findings:
         """Take in the columns of one entrant's rows of one cell, in the order of the trials."""
 
         def notable(trial: int) -> Notable:
-            values = (rows[name].item(trial) for name in Notable._fields[3:])
-            return Notable(entrant, cell_number, int(trial), *values)
+            columns = ("status", "offset_error", "shape_error", "position")
+            values = {name: rows[name].item(trial) for name in columns}
+            return Notable(entrant, cell_number, int(trial), **values)
 
         label, succeeded = entrant.label, rows["status"] == Status.OK.value
         if succeeded.any():

@@ -24,7 +24,7 @@ from benchmarks.userdata.assessment.measures import (
 from benchmarks.userdata.assessment.quality import Quality, measure_quality
 from fitters import Ellipsoid
 from fitters.arrays import Array
-from fitters.measures import mean_radius, separation
+from fitters.measures import surface_error
 from fitters.points import minimum_points
 
 STRAY_DEVIATIONS = 5  # Gaussian noise goes this far once in two million points
@@ -109,4 +109,4 @@ def _pull_of_strays(
     without = entrant.attempt(rest[some_rows(len(rest), _MAX_REFIT_ROWS, rng)]).fit
     if without is None:
         return None
-    return fit_warnings.outliers(int(strays.sum()), separation(fit, without) / mean_radius(without))
+    return fit_warnings.outliers(int(strays.sum()), surface_error(fit, without))
