@@ -78,12 +78,9 @@ class Ellipsoid:
                 "center must have shape (p,) and shape_matrix (p, k) with k ≤ p, "
                 f"not {center.shape} and {shape.shape}."
             )
-        directions, semi_axes, _ = np.linalg.svd(shape, full_matrices=False)
+        semi_axes, directions = _principal_axes(shape)
         if not semi_axes[-1] > 1e-14 * semi_axes[0]:
             raise EllipsoidError("shape_matrix is singular: a semi-axis has no length.")
-        # An axis has no sign; making its largest entry positive gives one answer everywhere.
-        largest = np.abs(directions).argmax(axis=0)
-        directions *= np.sign(directions[largest, np.arange(len(semi_axes))])
         self._store(center, semi_axes, directions, shape, diagnostics or {})
 
     @classmethod
@@ -638,6 +635,20 @@ class Ellipsoid:
             for values in (self._center, self._semi_axes)
         )
         return f"Ellipsoid(center={center}, semi_axes={semi_axes})"
+
+
+def unchecked_ellipsoids(centers: Array, shape_matrices: Array) -> list[Ellipsoid]:
+    """One for each row of the stacks, which must be finite and of full rank."""
+    parts = zip(centers, *_principal_axes(shape_matrices), shape_matrices, strict=True)
+    return [Ellipsoid._from_checked(each, {}) for each in parts]
+
+
+def _principal_axes(shape: Array) -> tuple[Array, Array]:
+    """The semi-axes and the directions of a shape matrix, or of a stack of them."""
+    directions, semi_axes, _ = np.linalg.svd(shape, full_matrices=False)
+    # An axis has no sign; making its largest entry positive gives one answer everywhere.
+    largest = np.abs(directions).argmax(axis=-2, keepdims=True)
+    return semi_axes, directions * np.sign(np.take_along_axis(directions, largest, axis=-2))
 
 
 def _finite_real(values: ArrayLike, name: str) -> Array:

@@ -3,38 +3,47 @@
 import numpy as np
 
 from fitters.arrays import Array
+from simulation.streams import Streams
 
 # SciPy's sampler divides by τ. Below this the density is flat to eight digits.
 UNIFORM_TAU = 1e-8
 PATH_WAVES = 16  # for each coordinate
 
 
-def uniform_directions(count: int, p: int, rng: np.random.Generator) -> Array:
+def uniform_directions(count: int, p: int, rng: np.random.Generator | Streams) -> Array:
     vectors = rng.standard_normal((count, p))
-    return vectors / np.linalg.norm(vectors, axis=1, keepdims=True)
+    return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)
 
 
-def von_mises_fisher(count: int, mean: Array, tau: float, rng: np.random.Generator) -> Array:
+def von_mises_fisher(count: int, means: Array, tau: float, streams: Streams) -> Array:
+    """For each trial, `count` directions about its row of `means`."""
+    p = means.shape[1]
     if tau < UNIFORM_TAU:
-        return uniform_directions(count, len(mean), rng)
-    if len(mean) == 3:
-        return _fisher(count, mean, tau, rng)
+        return uniform_directions(count, p, streams)
+    if p == 3:
+        return _fisher(count, means, tau, streams)
     from scipy.stats import vonmises_fisher
 
-    return vonmises_fisher.rvs(mean, tau, size=count, random_state=rng).reshape(count, len(mean))
+    draws = [
+        vonmises_fisher.rvs(mean, tau, size=count, random_state=rng)
+        for mean, rng in zip(means, streams, strict=True)
+    ]
+    return np.reshape(draws, (-1, count, p))
 
 
-def _fisher(count: int, mean: Array, tau: float, rng: np.random.Generator) -> Array:
+def _fisher(count: int, means: Array, tau: float, streams: Streams) -> Array:
     """SciPy's draws, bit for bit. Importing its sampler takes longer than a sweep's sampling.
 
     In three dimensions the height along the mean is a truncated exponential variable.
     """
-    uniform = rng.random((count, 1))
+    uniform = streams.random((count, 1))
     heights = 1.0 + np.log(uniform + (1.0 - uniform) * np.exp(-2 * tau)) / tau
-    around = np.sqrt(1.0 - heights * heights) * uniform_directions(count, 2, rng)
-    basis = np.linalg.qr(mean[:, None], mode="complete").Q
-    basis *= np.sign(mean @ basis[:, 0])
-    return np.einsum("ij,nj->ni", basis, np.hstack([heights, around]))
+    around = np.sqrt(1.0 - heights * heights) * uniform_directions(count, 2, streams)
+    upright = np.concatenate([heights, around], axis=-1)
+    bases = np.linalg.qr(means[:, :, None], mode="complete").Q
+    bases *= np.sign(np.vecdot(means, bases[:, :, 0]))[:, None, None]
+    # Trial by trial, since einsum's order of summation may change with the shapes.
+    return np.array([np.einsum("ij,nj->ni", *pair) for pair in zip(bases, upright, strict=True)])
 
 
 def uniform_cap(count: int, mean: Array, angle: float, rng: np.random.Generator) -> Array:
@@ -73,9 +82,9 @@ def _uniform_zone(
     return (1 - 2 * depth) * mean + 2 * np.sqrt(depth * (1 - depth)) * sideways
 
 
-def random_rotation(p: int, rng: np.random.Generator) -> Array:
+def random_rotation(p: int, rng: np.random.Generator | Streams) -> Array:
     """A Haar-uniform rotation."""
     orthogonal, triangle = np.linalg.qr(rng.standard_normal((p, p)))
-    orthogonal *= np.sign(np.diag(triangle))
-    orthogonal[:, 0] *= np.sign(np.linalg.det(orthogonal))
+    orthogonal *= np.sign(np.linalg.diagonal(triangle))[..., None, :]
+    orthogonal[..., 0] *= np.sign(np.linalg.det(orthogonal))[..., None]
     return orthogonal

@@ -4,7 +4,7 @@
 depart from it with caps, bands, paths, clumps, other noise and outliers.
 """
 
-import hashlib
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from fitters import Ellipsoid
 from fitters.arrays import Array
+from fitters.ellipsoid import unchecked_ellipsoids
 from simulation.directions import (
     random_rotation,
     smooth_path,
@@ -23,6 +24,7 @@ from simulation.directions import (
 from simulation.noise import NOISE_KINDS, correlated
 from simulation.outliers import OUTLIER_KINDS
 from simulation.scenario import Scenario
+from simulation.streams import Streams, trial_streams
 
 CENTER_DEVIATION = 10.0
 
@@ -92,9 +94,25 @@ def simulate(scenario: Scenario, *, seed: int = 0, trial: int = 0) -> Sample:
     >>> sample.points.shape, round(sample.truth.axis_ratio, 6)
     ((18, 3), 2.5)
     """
-    rng = _generator(scenario, seed, trial)
-    truth = _random_ellipsoid(scenario.p, scenario.axis_ratio, rng)
-    surface = _directions(scenario, rng) @ truth.shape_matrix.T + truth.center
+    return simulate_many(scenario, seed, [trial])[0]
+
+
+def simulate_many(scenario: Scenario, seed: int, trials: Sequence[int]) -> list[Sample]:
+    """What `simulate` gives for each of these trials, in a fraction of the time."""
+    streams = trial_streams(scenario.parameters(), seed, trials)
+    truths = _random_ellipsoids(scenario.p, scenario.axis_ratio, streams)
+    repeats = min(round(scenario.dwell * scenario.n), scenario.n - 1)
+    moving = _moving_directions(scenario, scenario.n - repeats, streams)
+    return [
+        _sample(scenario, truth, _with_dwell(directions, repeats, rng), rng)
+        for truth, directions, rng in zip(truths, moving, streams, strict=True)
+    ]
+
+
+def _sample(
+    scenario: Scenario, truth: Ellipsoid, directions: Array, rng: np.random.Generator
+) -> Sample:
+    surface = directions @ truth.shape_matrix.T + truth.center
     sigma = scenario.noise * 2 * float(truth.semi_axes[0])
     points = NOISE_KINDS[scenario.noise_kind](surface, sigma, rng)
 
@@ -109,28 +127,34 @@ def simulate(scenario: Scenario, *, seed: int = 0, trial: int = 0) -> Sample:
     return Sample(points, truth, sigma, surface, inliers)
 
 
-def _directions(scenario: Scenario, rng: np.random.Generator) -> Array:
-    repeats = min(round(scenario.dwell * scenario.n), scenario.n - 1)
-    moving = _moving_directions(scenario, scenario.n - repeats, rng)
+def _with_dwell(moving: Array, repeats: int, rng: np.random.Generator) -> Array:
     if not repeats:
         return moving
     spot = rng.integers(len(moving))
     return np.concatenate([moving[:spot], np.tile(moving[spot], (repeats, 1)), moving[spot:]])
 
 
-def _moving_directions(scenario: Scenario, total: int, rng: np.random.Generator) -> Array:
+def _moving_directions(scenario: Scenario, total: int, streams: Streams) -> Array:
+    """For each trial, `total` × p."""
     if scenario.path:
-        return smooth_path(total, scenario.p, scenario.path, rng)
-    clumps = []
-    means = uniform_directions(scenario.clumps, scenario.p, rng)
-    for count, mean in zip(_clump_sizes(scenario, total), means, strict=True):
-        if scenario.cap_angle < 360:
-            clumps.append(uniform_cap(count, mean, scenario.cap_angle, rng))
-        elif scenario.band_angle < 180:
-            clumps.append(uniform_band(count, mean, scenario.band_angle, rng))
-        elif count:
-            clumps.append(von_mises_fisher(count, mean, scenario.tau, rng))
-    return np.concatenate(clumps)
+        return np.array([smooth_path(total, scenario.p, scenario.path, rng) for rng in streams])
+    means = uniform_directions(scenario.clumps, scenario.p, streams)
+    clumps = [
+        _clump(scenario, count, means[:, number], streams)
+        for number, count in enumerate(_clump_sizes(scenario, total))
+        if count
+    ]
+    return np.concatenate(clumps, axis=1)
+
+
+def _clump(scenario: Scenario, count: int, means: Array, streams: Streams) -> Array:
+    trials = zip(means, streams, strict=True)
+    if scenario.cap_angle < 360:
+        return np.array([uniform_cap(count, mean, scenario.cap_angle, rng) for mean, rng in trials])
+    if scenario.band_angle < 180:
+        angle = scenario.band_angle
+        return np.array([uniform_band(count, pole, angle, rng) for pole, rng in trials])
+    return von_mises_fisher(count, means, scenario.tau, streams)
 
 
 def _clump_sizes(scenario: Scenario, total: int) -> list[int]:
@@ -143,12 +167,9 @@ def _clump_sizes(scenario: Scenario, total: int) -> list[int]:
     return sizes.tolist()
 
 
-def _generator(scenario: Scenario, seed: int, trial: int) -> np.random.Generator:
-    key = repr((int(seed), int(trial), sorted(scenario.parameters().items())))
-    return np.random.default_rng(int.from_bytes(hashlib.sha256(key.encode()).digest()))
-
-
-def _random_ellipsoid(p: int, axis_ratio: float, rng: np.random.Generator) -> Ellipsoid:
-    semi_axes = np.concatenate([[axis_ratio, 1.0], rng.uniform(1.0, axis_ratio, p - 2)])
-    semi_axes /= np.exp(np.log(semi_axes).mean())  # determinant 1
-    return Ellipsoid(rng.normal(0.0, CENTER_DEVIATION, p), random_rotation(p, rng) * semi_axes)
+def _random_ellipsoids(p: int, axis_ratio: float, streams: Streams) -> list[Ellipsoid]:
+    between = streams.uniform(1.0, axis_ratio, p - 2)
+    semi_axes = np.hstack([np.tile([axis_ratio, 1.0], (len(between), 1)), between])
+    semi_axes /= np.exp(np.log(semi_axes).mean(axis=1, keepdims=True))  # determinant 1
+    centers = CENTER_DEVIATION * streams.standard_normal(p)
+    return unchecked_ellipsoids(centers, random_rotation(p, streams) * semi_axes[:, None])

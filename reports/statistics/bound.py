@@ -15,13 +15,15 @@ import pandas as pd
 from fitters.arrays import Array
 from fitters.geometry.sphere import distance_jacobian
 from reports.folder.results import Results
-from simulation import Sample, Scenario, simulate
+from simulation import Sample, Scenario
+from simulation.model import simulate_many
 from simulation.sources import SIMULATED
 
 QUANTILES = {"bound_median": 0.5, "bound_q25": 0.25, "bound_q75": 0.75}
 MAX_TRIALS = 1000
 MAX_ENTRIES = 2e7  # of all a cell's Jacobians: large samples differ little, and need fewer trials
 DRAWS = 100_000
+BATCH_POINTS = 100_000  # simulated at a time
 
 
 def centre_bounds(results: Results) -> pd.DataFrame:
@@ -45,9 +47,10 @@ def offset_quantiles(scenario: Scenario, *, seed: int, trials: int) -> dict[str,
     """Of the offset error of a fitter that attains the bound, on the experiment's own trials."""
     affordable = max(round(MAX_ENTRIES / (scenario.n * scenario.p**2)), 10)
     trials = min(trials, MAX_TRIALS, affordable)
-    deviations = np.array(
-        [centre_deviations(simulate(scenario, seed=seed, trial=trial)) for trial in range(trials)]
-    )
+    size = max(BATCH_POINTS // scenario.n, 1)
+    batches = (range(trials)[start : start + size] for start in range(0, trials, size))
+    samples = (sample for batch in batches for sample in simulate_many(scenario, seed, batch))
+    deviations = np.array(list(map(centre_deviations, samples)))
     draws = np.random.default_rng(0).standard_normal((DRAWS // trials, trials, scenario.p))
     errors = np.linalg.norm(draws * deviations, axis=2)
     return {name: float(np.quantile(errors, level)) for name, level in QUANTILES.items()}

@@ -3,8 +3,11 @@ import pytest
 from scipy import special, stats
 from scipy.stats import vonmises_fisher
 
+from fitters import Ellipsoid
 from simulation import Scenario, simulate
 from simulation.directions import random_rotation, uniform_cap, uniform_directions, von_mises_fisher
+from simulation.model import simulate_many
+from simulation.streams import Streams
 
 
 def unit_directions(sample):
@@ -15,7 +18,7 @@ def unit_directions(sample):
 @pytest.mark.parametrize("tau", [0, 1e-12, 1, 15])
 def test_von_mises_fisher_has_the_known_moments(p, tau):
     mean = np.ones(p) / np.sqrt(p)
-    draws = von_mises_fisher(40_000, mean, tau, np.random.default_rng(1))
+    draws = von_mises_fisher(40_000, mean[None], tau, Streams([np.random.default_rng(1)]))[0]
     resultant = special.ive(p / 2, tau) / special.ive(p / 2 - 1, tau) if tau > 1e-6 else 0
     second = 1 - (p - 1) * resultant / tau if tau > 1e-6 else 1 / p
     np.testing.assert_allclose(draws.mean(axis=0), resultant * mean, atol=0.015)
@@ -140,6 +143,28 @@ def test_impossible_values_are_refused(values, cause):
 def test_directions_in_three_dimensions_are_scipys_bit_for_bit(seed):
     rng = np.random.default_rng(seed)
     mean, tau = uniform_directions(1, 3, rng)[0], 10 ** rng.uniform(-7, 6)
-    ours = von_mises_fisher(50, mean, tau, np.random.default_rng(seed))
+    ours = von_mises_fisher(50, mean[None], tau, Streams([np.random.default_rng(seed)]))[0]
     scipys = vonmises_fisher.rvs(mean, tau, size=50, random_state=np.random.default_rng(seed))
     np.testing.assert_array_equal(ours, scipys)
+
+
+@pytest.mark.parametrize("p", [2, 3, 10])
+@pytest.mark.parametrize(
+    "values",
+    [
+        {},
+        {"tau": 3},
+        {"tau": 5, "clumps": 3, "outliers": 0.2, "noise_kind": "anisotropic"},
+        {"cap_angle": 90, "dwell": 0.5},
+        {"band_angle": 40, "clumps": 2},
+        {"path": 2, "noise_correlation": 0.5},
+    ],
+)
+def test_a_trial_among_others_is_the_same_bit_for_bit(p, values):
+    scenario, trials = Scenario(p=p, n=19, **values), [7, 0, *range(20, 37)]
+    for trial, together in zip(trials, simulate_many(scenario, 4, trials), strict=True):
+        alone = simulate(scenario, seed=4, trial=trial)
+        assert together.points.tobytes() == alone.points.tobytes()
+        rebuilt = Ellipsoid(alone.truth.center, alone.truth.shape_matrix)
+        for part in ("center", "shape_matrix", "semi_axes", "directions"):
+            np.testing.assert_array_equal(getattr(together.truth, part), getattr(rebuilt, part))

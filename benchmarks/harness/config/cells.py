@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -43,6 +43,11 @@ class Cell:
 
     def sample(self, seed: int, trial: int) -> TrialData:
         return self.source.sample(self.settings(seed, trial), seed, trial)
+
+    def samples(self, seed: int, trials: Sequence[int]) -> list[TrialData]:
+        if self.drawn:
+            return [self.sample(seed, trial) for trial in trials]
+        return self.source.samples(self._fixed_settings, seed, trials)
 
     def extremes(self) -> list[Settings]:
         """The settings at the corners of the drawn ranges, the largest last."""

@@ -41,7 +41,8 @@ class Chunk:
         ]
 
     def jobs(self) -> list[Job]:
-        samples = {trial: self.cell.sample(self.config.seed, trial) for trial in self.trials}
+        drawn = self.cell.samples(self.config.seed, self.trials)
+        samples = dict(zip(self.trials, drawn, strict=True))
         return [
             Job(
                 entrant.code,

@@ -1,7 +1,7 @@
 """What the engine asks of a source of points."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
@@ -33,6 +33,9 @@ class Source(ABC):
 
     @abstractmethod
     def sample(self, settings: Settings, seed: int, trial: int) -> TrialData: ...
+
+    def samples(self, settings: Settings, seed: int, trials: Sequence[int]) -> list[TrialData]:
+        return [self.sample(settings, seed, trial) for trial in trials]
 
     def prepared(self, values: Mapping[str, Any]) -> Self:
         """The source with whatever it must read for a cell of these values."""

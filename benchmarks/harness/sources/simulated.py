@@ -1,13 +1,13 @@
 """The simulator as a source. Its data keys are the fields of ``simulation.Scenario``."""
 
-from collections.abc import Callable, Mapping
-from functools import lru_cache
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from benchmarks.harness.sources.base import Settings, Source, TrialData
 from fitters.errors import suggestion
 from fitters.points import minimum_points
-from simulation import Scenario, simulate
+from simulation import Scenario
+from simulation.model import simulate_many
 from simulation.sources import SIMULATED
 
 SIZE_RULES: dict[str, Callable[[int], int]] = {
@@ -15,8 +15,6 @@ SIZE_RULES: dict[str, Callable[[int], int]] = {
     "4p+p(p-1)": lambda p: 4 * p + p * (p - 1),
 }
 MAX_COORDINATES = 100_000_000  # n × p of one trial
-
-_recent_scenario = lru_cache(maxsize=16)(Scenario)  # checking one costs half as much as a trial
 
 
 class SimulatedSource(Source):
@@ -39,8 +37,11 @@ class SimulatedSource(Source):
         return Scenario(**settings).parameters()
 
     def sample(self, settings: Settings, seed: int, trial: int) -> TrialData:
-        sample = simulate(_recent_scenario(**settings), seed=seed, trial=trial)
-        return TrialData(sample.points, sample.truth)
+        return self.samples(settings, seed, [trial])[0]
+
+    def samples(self, settings: Settings, seed: int, trials: Sequence[int]) -> list[TrialData]:
+        samples = simulate_many(Scenario(**settings), seed, trials)
+        return [TrialData(sample.points, sample.truth) for sample in samples]
 
 
 def _scenario(values: Mapping[str, Any]) -> Scenario:
