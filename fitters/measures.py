@@ -1,9 +1,7 @@
 """How far a fitted ellipsoid is from a known one, or from the points."""
 
 import math
-from collections.abc import Sequence
-from operator import attrgetter
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,7 +14,7 @@ from fitters.options import POSITIVE
 from fitters.points import as_float_array
 
 
-class _Many(NamedTuple):
+class Stacked(NamedTuple):
     """Ellipsoids of one p, along a first axis. The formulas below take these, or a single one."""
 
     center: Array
@@ -24,17 +22,13 @@ class _Many(NamedTuple):
     directions: Array
     shape_matrix: Array
 
-    @classmethod
-    def of(cls, ellipsoids: Sequence[Ellipsoid]) -> Self:
-        return cls(*(np.array(list(map(attrgetter(name), ellipsoids))) for name in cls._fields))
-
 
 def mean_radius(ellipsoid: Ellipsoid) -> float:
     """The radius of the sphere of the same volume."""
     return float(_mean_radius(ellipsoid))
 
 
-def symmetric_shape(ellipsoid: Ellipsoid | _Many) -> Array:
+def symmetric_shape(ellipsoid: Ellipsoid | Stacked) -> Array:
     """The one shape matrix that stretches the unit sphere without turning it."""
     directions = ellipsoid.directions
     return (directions * ellipsoid.semi_axes[..., None, :]) @ directions.swapaxes(-1, -2)
@@ -140,9 +134,8 @@ def shape_error(fit: Ellipsoid, truth: Ellipsoid) -> float:
     return float(_shape_error(fit, truth))
 
 
-def all_errors(fits: Sequence[Ellipsoid], truths: Sequence[Ellipsoid]) -> Array:
-    """A row for each pair, of one p: the offset, shape and surface errors, and the volume ratio."""
-    fit, truth = _Many.of(fits), _Many.of(truths)
+def all_errors(fit: Stacked, truth: Stacked) -> Array:
+    """A row for each pair: the offset, shape and surface errors, and the volume ratio."""
     with np.errstate(over="ignore"):
         surface = _separation(fit, truth) / _mean_radius(truth)
         volume = (fit.semi_axes / truth.semi_axes).prod(axis=-1)
@@ -151,21 +144,21 @@ def all_errors(fits: Sequence[Ellipsoid], truths: Sequence[Ellipsoid]) -> Array:
         )
 
 
-def _mean_radius(ellipsoid: Ellipsoid | _Many) -> Array:
+def _mean_radius(ellipsoid: Ellipsoid | Stacked) -> Array:
     return np.exp(np.log(ellipsoid.semi_axes).mean(axis=-1))
 
 
-def _separation(first: Ellipsoid | _Many, second: Ellipsoid | _Many) -> Array:
+def _separation(first: Ellipsoid | Stacked, second: Ellipsoid | Stacked) -> Array:
     stretch = (symmetric_shape(first) - symmetric_shape(second)) / first.semi_axes.shape[-1] ** 0.5
     entries = stretch.reshape(*stretch.shape[:-2], -1)
     return np.hypot.reduce(np.concatenate([entries, first.center - second.center], -1), axis=-1)
 
 
-def _offset_error(fit: Ellipsoid | _Many, truth: Ellipsoid | _Many) -> Array:
+def _offset_error(fit: Ellipsoid | Stacked, truth: Ellipsoid | Stacked) -> Array:
     return np.linalg.norm(fit.center - truth.center, axis=-1)
 
 
-def _shape_error(fit: Ellipsoid | _Many, truth: Ellipsoid | _Many) -> Array:
+def _shape_error(fit: Ellipsoid | Stacked, truth: Ellipsoid | Stacked) -> Array:
     inverse = (fit.directions / fit.semi_axes[..., None, :]).swapaxes(-1, -2)
     stretches = np.linalg.svd(inverse @ truth.shape_matrix, compute_uv=False)
     return stretches[..., 0] / stretches[..., -1] - 1

@@ -60,8 +60,9 @@ class Outcome(NamedTuple):
     fit: Ellipsoid | None = None
     surface_error: float = math.inf
     volume_ratio: float = math.nan
-    # For the store, as `reports.folder.packing.packed` gives them.
+    # In a sweep, as `reports.folder.packing` gives them.
     packed_fit: bytes | None = None
+    packed_axes: bytes | None = None  # of the fit, until it is measured
     packed_truth: bytes | None = None
 
     @property

@@ -7,39 +7,46 @@ import numpy as np
 
 from benchmarks.harness.workers.jobs import Job
 from benchmarks.plugins.outcome import Outcome
-from fitters import Ellipsoid, FailureReason
+from fitters import FailureReason
 from fitters.measures import all_errors
-from reports.folder.packing import packed
+from reports.folder.packing import packed, packed_axes, stacked
 
 _UNMEASURABLE = "The ellipsoid is too large or too small for its errors to be measured."
 
+Pair = tuple[bytes, bytes, bytes, bytes]  # a fit and its axes, and then the truth and its
+
 
 def measured(jobs: list[Job], outcomes: list[Outcome]) -> list[Outcome]:
-    """With their errors and their truths, and without the fits that no job asked to keep."""
-    by_dimension: dict[int, dict[int, tuple[Ellipsoid, Ellipsoid]]] = defaultdict(dict)
+    """With their errors and their truths."""
+    distinct = {job.truth for job in jobs if job.truth is not None}
+    truths = {truth: (packed(truth), packed_axes(truth)) for truth in distinct}
+    by_dimension: dict[int, dict[int, Pair]] = defaultdict(dict)
     for i, (job, outcome) in enumerate(zip(jobs, outcomes, strict=True)):
-        if job.truth is not None and outcome.fit is not None:
-            by_dimension[job.points.shape[1]][i] = outcome.fit, job.truth
+        if job.truth is not None and outcome.packed_fit and outcome.packed_axes:
+            pair = (outcome.packed_fit, outcome.packed_axes, *truths[job.truth])
+            by_dimension[job.points.shape[1]][i] = pair
     errors: dict[int, list[float]] = {}
     for pairs in by_dimension.values():
         errors.update(zip(pairs, _errors(list(pairs.values())), strict=True))
-    return [_finished(job, outcomes[i], errors.get(i)) for i, job in enumerate(jobs)]
+    return [
+        outcome if job.truth is None else _finished(outcome, errors.get(i), truths[job.truth][0])
+        for i, (job, outcome) in enumerate(zip(jobs, outcomes, strict=True))
+    ]
 
 
-def _errors(pairs: list[tuple[Ellipsoid, Ellipsoid]]) -> list[list[float]]:
+def _errors(pairs: list[Pair]) -> list[list[float]]:
+    fits, fit_axes, truths, true_axes = zip(*pairs, strict=True)
     try:
-        return all_errors(*zip(*pairs, strict=True)).tolist()
+        return all_errors(stacked(fits, fit_axes), stacked(truths, true_axes)).tolist()
     except np.linalg.LinAlgError:  # an overflow in one fit, which must not cost the others
         if len(pairs) == 1:
             return [[math.inf] * 4]
         return [row for pair in pairs for row in _errors([pair])]
 
 
-def _finished(job: Job, outcome: Outcome, errors: list[float] | None) -> Outcome:
-    kept = outcome.fit if job.keep_fit else None
-    truth = None if job.truth is None else packed(job.truth)
-    if errors is None or outcome.fit is None:
-        return outcome._replace(fit=kept, packed_truth=truth)
+def _finished(outcome: Outcome, errors: list[float] | None, truth: bytes) -> Outcome:
+    if errors is None:
+        return outcome._replace(packed_truth=truth)
     offset, shape, surface, volume = errors
     if not math.isfinite(offset + shape):
         status = FailureReason.INVALID_RESULT.value
@@ -49,7 +56,6 @@ def _finished(job: Job, outcome: Outcome, errors: list[float] | None) -> Outcome
         shape_error=shape,
         surface_error=surface,
         volume_ratio=volume,
-        fit=kept,
-        packed_fit=packed(outcome.fit),
+        packed_axes=None,
         packed_truth=truth,
     )

@@ -26,6 +26,7 @@ from benchmarks.plugins.programs.protocol import Program
 from fitters import Ellipsoid
 from fitters.errors import OptionError
 from fitters.fitter import Fitter
+from reports.folder.packing import packed, packed_axes
 
 
 class TimedFitter:
@@ -81,13 +82,14 @@ class TimedFitter:
 def _success(fit: Ellipsoid, job: Job, seconds: float) -> Outcome:
     bounds: Any = fit.diagnostics.get("active_bounds")
     remark = fit.diagnostics.get("remark")
-    parts = (fit.center, fit.semi_axes, fit.directions, fit.shape_matrix)
     return unmeasured(
         Status.OK.value,
         seconds=seconds,
         at_bound=bool(len(bounds) if hasattr(bounds, "__len__") else bounds),
         message=storable(remark) if isinstance(remark, str) and remark else None,
-        fit=Ellipsoid._from_checked(parts, _plain_diagnostics(fit) if job.keep_fit else {}),
+        fit=_plain_copy(fit) if job.keep_fit else None,
+        packed_fit=packed(fit),
+        packed_axes=packed_axes(fit),
     )
 
 
@@ -98,12 +100,14 @@ def _seed_global_generators(job: Job) -> None:
     np.random.seed(seed)  # noqa: NPY002
 
 
-def _plain_diagnostics(fit: Ellipsoid) -> dict[str, Any]:
+def _plain_copy(fit: Ellipsoid) -> Ellipsoid:
     """Objects of a plugin's own classes could not be unpickled outside the sandbox."""
-    return {
+    diagnostics = {
         str(key): value if _is_plain(value) else repr(value)
         for key, value in fit.diagnostics.items()
     }
+    parts = (fit.center, fit.semi_axes, fit.directions, fit.shape_matrix)
+    return Ellipsoid._from_checked(parts, diagnostics)
 
 
 def _is_plain(value: Any) -> bool:
