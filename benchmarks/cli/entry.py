@@ -35,6 +35,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run a command line and return its exit status."""
     if argv is None:  # the process is ours
         collect_rarely()
+        # OpenBLAS's idle threads would spin for a tenth of a second after each import and call.
+        os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")
     arguments = list(sys.argv[1:] if argv is None else argv)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # for a terminal that has no τ

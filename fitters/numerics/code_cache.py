@@ -50,7 +50,7 @@ class CodeCache:
 
         if compiled.library.has_dynamic_globals:  # addresses that hold in this process only
             return
-        pickled = dumps(compiled._reduce())
+        pickled = dumps(_only_to_call(compiled))
         partial = self.cache_path / f"{uuid.uuid4().hex}.partial"
         try:
             self.cache_path.mkdir(parents=True, exist_ok=True)
@@ -71,6 +71,22 @@ class CodeCache:
         return (
             self.cache_path / f"{self._kernel}-{hashlib.sha256(key.encode()).hexdigest()[:16]}.nbc"
         )
+
+
+def _only_to_call(compiled: Any) -> tuple[Any, ...]:
+    """Numba's record of a kernel, less what only a compiled caller would need: it has none here.
+
+    Loading would otherwise parse all the kernel's LLVM code to learn which names it defines, and
+    import the modules of the Numba functions that it uses. That is half the time of loading.
+    """
+    from llvmlite import binding, ir
+
+    (name, kind, (machine_code, _)), description, *others, environments = compiled._reduce()
+    names = ir.Module()
+    for symbol in (description.llvm_func_name, description.llvm_cpython_wrapper_name):
+        ir.GlobalVariable(names, ir.IntType(8), symbol).initializer = ir.IntType(8)(0)
+    library = (name, kind, (machine_code, binding.parse_assembly(str(names)).as_bitcode()))
+    return library, description, *others, tuple(each for each in environments if each.consts)
 
 
 @cache

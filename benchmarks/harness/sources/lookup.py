@@ -5,7 +5,6 @@ from pathlib import Path
 from benchmarks.errors import UsageError
 from benchmarks.harness.sources.base import Source
 from benchmarks.harness.sources.plugged import PluggedSource
-from benchmarks.harness.sources.real import RealSource
 from benchmarks.harness.sources.simulated import SimulatedSource
 from benchmarks.plugins.catalog import Catalog
 from benchmarks.plugins.portable import portable_source
@@ -16,6 +15,8 @@ def find_source(name: str, catalog: Catalog, data_dir: Path | None) -> Source:
     if name == SIMULATED:
         return SimulatedSource()
     if name == REAL:
+        from benchmarks.harness.sources.real import RealSource  # imports every reader of files
+
         return RealSource(data_dir)
     if name not in catalog.sources:
         known = [SIMULATED, REAL, *catalog.sources]
