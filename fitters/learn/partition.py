@@ -72,7 +72,7 @@ class Search:
         return Partition(labels, shells, float(logsumexp(densities, axis=0).sum()), steps)
 
     def _shell(self, labels: Labels, cluster: int) -> Shell:
-        members = self.points[labels == cluster]
+        members = self.points.compress(labels == cluster, axis=0)
         if len(members) == 0:  # an emptied cluster starts again elsewhere
             members = self.points[self._neighbourhood(np.arange(len(self.points)))]
         return fit_shell(members, self.fit, self.spread)

@@ -18,7 +18,8 @@ from scipy.special import ive
 from fitters.arrays import Array
 from fitters.ellipsoid import Ellipsoid
 from fitters.errors import FitError, PointsError
-from fitters.geometry.sphere import unit_coordinates
+from fitters.numerics.compiled import kernel
+from fitters.numerics.lanes import each
 from fitters.points import minimum_points
 
 FitPoints = Callable[[Array], Ellipsoid]
@@ -38,7 +39,7 @@ class Shell(NamedTuple):
 
     def log_density(self, points: Array) -> Array:
         directions, distances, slopes = polar(self.ellipsoid, points)
-        along = directions @ self.pull - np.log(slopes)
+        along = self.pull @ directions - np.log(slopes)
         return self.log_factor + along - 0.5 * (distances / self.noise) ** 2
 
 
@@ -68,19 +69,37 @@ def moment_ellipsoid(members: Array, spread: float) -> Ellipsoid:
 
 
 def polar(ellipsoid: Ellipsoid, points: Array) -> tuple[Array, Array, Array]:
-    """η, the signed distance and g of each point."""
-    rays = unit_coordinates(ellipsoid, points)
-    rays[:, -1] += 1e-100  # gives the centre a direction
-    radii = np.sqrt(np.einsum("ij,ij->i", rays, rays))
-    rays /= radii[:, None]
-    slopes = np.sqrt((rays * rays) @ ellipsoid.semi_axes**-2.0)
-    return rays, (radii - 1) / slopes, slopes
+    """η as a column, the signed distance and g of each point."""
+    return _polar(points, ellipsoid.center, ellipsoid.directions, ellipsoid.semi_axes)
+
+
+@kernel
+def _polar(
+    points: Array, center: Array, directions: Array, semi_axes: Array
+) -> tuple[Array, Array, Array]:
+    n, p = points.shape
+    rays, radii, slopes = np.zeros((p, n)), np.zeros(n), np.zeros(n)
+    rays[-1] = 1e-100  # gives the centre a direction
+    for axis in range(p):
+        for j in range(p):
+            weight = directions[j, axis] / semi_axes[axis]
+            for i in each(n):
+                rays[axis, i] += weight * (points[i, j] - center[j])
+        for i in each(n):
+            radii[i] += rays[axis, i] ** 2
+    radii = np.sqrt(radii)
+    for axis in range(p):
+        for i in each(n):
+            rays[axis, i] /= radii[i]
+            slopes[i] += (rays[axis, i] / semi_axes[axis]) ** 2
+    slopes = np.sqrt(slopes)
+    return rays, (radii - 1.0) / slopes, slopes
 
 
 def _von_mises_fisher(directions: Array) -> tuple[Array, float]:
     """τμ by the approximation of Banerjee et al. (2005), and the log of the density's constant."""
-    n, p = directions.shape
-    mean = directions.sum(axis=0) / (n + PRIOR_POINTS)
+    p, n = directions.shape
+    mean = directions.sum(axis=1) / (n + PRIOR_POINTS)
     length = min(max(math.sqrt(mean @ mean), 1e-3), 1 - 1 / MAX_CONCENTRATION)
     tau = length * (p - length**2) / (1 - length**2)
     order = p / 2 - 1

@@ -8,6 +8,7 @@ import pytest
 
 import fitters
 from fitters import FitError, PointsError
+from fitters.learn.shell import polar
 from fitters.numerics import compiled, interpreter
 from fitters.numerics.compiled import kernel
 from fitters.numerics.lanes import row_product, row_range
@@ -52,6 +53,18 @@ def test_plain_python_agrees_with_compiled_code(uncompiled, method, p):
     assert {key: type(value) for key, value in plain.diagnostics.items()} == {
         key: type(value) for key, value in native.diagnostics.items()
     }
+
+
+def test_a_shells_polar_coordinates_give_the_points_back(uncompiled):
+    sample = simulate(Scenario(p=4, n=30, noise=0.2))
+    points, truth = sample.points, sample.truth
+    for rays, distances, slopes in (uncompiled(polar, truth, points), polar(truth, points)):
+        units = rays * (1 + distances * slopes)
+        np.testing.assert_allclose(
+            truth.center + (truth.directions * truth.semi_axes @ units).T, points
+        )
+        np.testing.assert_allclose(np.linalg.norm(rays, axis=0), 1)
+        np.testing.assert_allclose(np.linalg.norm(rays.T / truth.semi_axes, axis=1), slopes)
 
 
 @pytest.mark.parametrize("method", ["sod", "ctef", "taubin"])
