@@ -108,15 +108,26 @@ def identity(size: int) -> Array:
 def cholesky(matrix: Array) -> bool:
     """Overwrite the upper triangle with U, where UᵀU = matrix. False if not positive definite."""
     size = len(matrix)
-    for k in range(size):
-        if not matrix[k, k] > 0.0:
-            return False
-        inverse_root = 1.0 / math.sqrt(matrix[k, k])
-        for j in range(k, size):
-            matrix[k, j] *= inverse_root
-        for i in range(k + 1, size):
+    for i in range(size):
+        for k in range(0, i - 3, 4):
+            _reduce_by_four_rows(matrix, i, k)
+        for k in range(i - i % 4, i):
             reduce_upper_row(matrix, i, matrix[k, i], k)
+        if not matrix[i, i] > 0.0:
+            return False
+        inverse_root = 1.0 / math.sqrt(matrix[i, i])
+        for j in range(np.uint64(i), np.uint64(size)):
+            matrix[i, j] *= inverse_root
     return True
+
+
+@kernel
+def _reduce_by_four_rows(matrix: Array, i: int, k: int) -> None:
+    """Four calls of ``reduce_upper_row`` in one pass, which rounds alike."""
+    a, b, c, d = matrix[k, i], matrix[k + 1, i], matrix[k + 2, i], matrix[k + 3, i]
+    for j in range(np.uint64(i), np.uint64(matrix.shape[1])):
+        half_done = matrix[i, j] - a * matrix[k, j] - b * matrix[k + 1, j]
+        matrix[i, j] = half_done - c * matrix[k + 2, j] - d * matrix[k + 3, j]
 
 
 @kernel
