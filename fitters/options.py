@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -29,6 +30,7 @@ def is_number(value: object) -> bool:
     return isinstance(value, _NUMBER_TYPES) and not isinstance(value, bool)
 
 
+@lru_cache(maxsize=256)  # a simulated trial may ask for dozens
 def between(lowest: float, highest: float = math.inf, *, whole: bool = False) -> Rule:
     """Finite numbers within these limits, which are included."""
 
