@@ -1,8 +1,7 @@
 """The parts of a report, and the helpers that store a figure or a table in a results folder."""
 
 import re
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
 from pathlib import Path
@@ -10,10 +9,10 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from reports.document.figure_files import write_figure
 from reports.document.tables import Table, as_latex, as_markdown
 from reports.folder.csv_files import write_csv
 from reports.formatting.labels import ABSENT, is_missing, number
-from reports.formatting.style import journal_style
 from reports.formatting.text import file_stem, printable
 
 if TYPE_CHECKING:
@@ -51,25 +50,8 @@ class Section:
 def save_figure(figure: "Figure", folder: Path, name: str, caption: str = "") -> SavedFigure:
     """Write figures/NAME.png and figures/NAME.pdf under a results folder."""
     path = _place(folder / "figures", name).with_suffix(".png")
-    with journal_style():
-        figure.savefig(path, pil_kwargs={"compress_level": 4})
-        figure.set_layout_engine("none")  # the PDF keeps the layout that the PNG paid for
-        with _without_layout_tables():
-            figure.savefig(path.with_suffix(".pdf"), metadata={"CreationDate": None})
+    write_figure(figure, path)
     return SavedFigure(path, caption)
-
-
-@contextmanager
-def _without_layout_tables() -> Iterator[None]:
-    """A PDF places each glyph itself, and cutting these tables to size doubles its time."""
-    from fontTools.subset import Options
-
-    usual = getattr(Options, "_drop_tables_default", [])
-    Options._drop_tables_default = [*usual, "GPOS", "GSUB", "GDEF", "MATH"]
-    try:
-        yield
-    finally:
-        Options._drop_tables_default = usual
 
 
 def save_figures(

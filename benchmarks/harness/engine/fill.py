@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from benchmarks.errors import MachineError, UsageError
@@ -18,8 +18,9 @@ from benchmarks.harness.store.atomic import write_files, write_json, write_text
 from benchmarks.harness.store.folder import claim_folder, stored_manifest
 from benchmarks.harness.store.manifest import extends, new_manifest
 from benchmarks.harness.store.rows import ROWS_FOLDER
-from benchmarks.harness.workers.executors import Executor
+from benchmarks.harness.workers.executors import Executor, has_several_cores, helper_process
 from fitters.numerics.interpreter import compiled_only
+from reports.document.figure_files import pdfs_drawn_by
 from reports.folder.manifest import Manifest
 
 logger = logging.getLogger(__name__)
@@ -29,11 +30,18 @@ logger = logging.getLogger(__name__)
 def run_loaded(experiment: Experiment, executor: Executor | None, *, report: bool) -> Path:
     """Several experiments may share an executor, and so start their workers once."""
     config, manifest = experiment.config, new_manifest(experiment)
-    with claim_folder(config.out, experiment.folder_name, manifest) as folder, _resumable(folder):
+    with (
+        claim_folder(config.out, experiment.folder_name, manifest) as folder,
+        _resumable(folder),
+        ExitStack() as drawing,
+    ):
         if experiment.study is not None:
             _run_study(experiment, experiment.study, folder, manifest)
         elif executor is not None:
-            _run_sweep(experiment, executor, folder, manifest)
+            sweep = _run_sweep(experiment, executor, folder, manifest)
+            if report and has_several_cores(executor):  # which have just fallen idle
+                drawing.enter_context(pdfs_drawn_by(drawing.enter_context(helper_process())))
+            _conclude(sweep, folder, manifest)
         if report:
             from reports.build import build_report  # matplotlib is slow to import
 
@@ -41,15 +49,19 @@ def run_loaded(experiment: Experiment, executor: Executor | None, *, report: boo
     return folder
 
 
-def _run_sweep(experiment: Experiment, executor: Executor, folder: Path, new: Manifest) -> None:
+def _run_sweep(experiment: Experiment, executor: Executor, folder: Path, new: Manifest) -> Sweep:
     stored = stored_manifest(folder)
     if stored is not None and (folder / ROWS_FOLDER).exists():
         _tell_of_changes(stored, new)
     _begin(experiment, folder, new)
     sweep = Sweep(experiment, folder)
     sweep.complete(executor)
+    return sweep
+
+
+def _conclude(sweep: Sweep, folder: Path, new: Manifest) -> None:
     findings = gather(sweep, folder)
-    if experiment.config.kind is Kind.SWEEP:
+    if sweep.config.kind is Kind.SWEEP:
         write_worst(sweep, findings, folder)
     found = {"first_errors": findings.first_errors, "remarks": findings.remarks}
     write_json(folder / "manifest.json", new | found | {"complete": True})

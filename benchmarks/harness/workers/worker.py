@@ -2,18 +2,10 @@
 
 import itertools
 import logging
-import math
 import os
-import signal
-import threading
-import time
-from contextlib import suppress
 from multiprocessing.synchronize import Lock
 
-import psutil
-from joblib.externals.loky import process_executor
-
-from benchmarks.garbage import collect_rarely
+from benchmarks.harness.workers.following import follow
 from benchmarks.harness.workers.jobs import Job, Work
 from benchmarks.harness.workers.measuring import measured
 from benchmarks.harness.workers.runner import Runner
@@ -31,14 +23,10 @@ _runner: Runner | None = None  # in a worker that may be lost to a built-in fitt
 def start_worker(command: int, makes_fits: bool, notice: Lock) -> None:
     """Runs once in each of the workers that the command with this process number starts."""
     global _runner
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the command stops us
-    threading.Thread(target=_end_with, args=(psutil.Process(command),), daemon=True).start()
-    # loky would take compiled code for a leak, and replace the worker.
-    process_executor._MAX_MEMORY_LEAK_SIZE = math.inf
+    follow(command)
     logging.getLogger("fitters").addFilter(
         lambda record: not record.getMessage().startswith("Compiling") or notice.acquire(False)
     )
-    collect_rarely()
     import_numba()
     if makes_fits:
         _runner = Runner(os.open(os.devnull, os.O_WRONLY), fatal=True)
@@ -65,11 +53,3 @@ def _screened(job: Job) -> Job:
     except PointsError:
         return job
     return job._replace(screened=True)
-
-
-def _end_with(command: psutil.Process) -> None:
-    """loky's workers would wait for five minutes on a command that was killed."""
-    with suppress(psutil.Error):
-        while command.is_running() and command.status() != psutil.STATUS_ZOMBIE:
-            time.sleep(0.2)
-    os._exit(1)

@@ -66,6 +66,16 @@ def test_the_whole_command_and_its_folder(capsys):
     assert all(Path("out", name).exists() for name in ("summary.csv", "report.html"))
 
 
+def test_a_second_process_draws_the_same_pdfs():
+    folder = run_experiment(["tau=5", "trials=8", "fitters=[centroid]", "n_jobs=2", "out=out"])
+    drawn = {path: path.read_bytes() for path in (folder / "figures").iterdir()}
+    for path in drawn:
+        path.unlink()
+    assert main(["report", "out"]) == 0  # in this process alone
+    assert {path: path.read_bytes() for path in (folder / "figures").iterdir()} == drawn
+    assert folder / "figures" / "boxplots.pdf" in drawn
+
+
 def test_worst_json_holds_the_worst_fit_and_the_first_failure(sweep):
     rows = sweep("fitters=[taubin]", "trials=12")
     worst, failure = stored("worst.json")
