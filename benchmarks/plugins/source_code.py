@@ -1,6 +1,7 @@
 """The source that a module depends on, found by reading its imports. Nothing is run."""
 
 import ast
+import os
 import re
 from collections.abc import Callable, Iterator, Mapping
 from functools import lru_cache
@@ -41,12 +42,10 @@ def source_closure(
 
 
 def locate(module: str, root: Path) -> Path | None:
-    stem = root.joinpath(*module.split("."))
-    candidates = [
-        stem / "__init__.py",
-        *(Path(f"{stem}{suffix}") for suffix in (".py", *EXTENSION_SUFFIXES)),
-    ]
-    return next((candidate for candidate in candidates if candidate.is_file()), None)
+    # A command tries thousands of names, which pathlib is slow to join.
+    stem = str(root.joinpath(*module.split(".")))
+    candidates = (stem + ending for ending in ("/__init__.py", ".py", *EXTENSION_SUFFIXES))
+    return next(map(Path, filter(os.path.isfile, candidates)), None)
 
 
 def data_files(sources: Mapping[str, SourceFile]) -> list[Path]:
