@@ -1,6 +1,6 @@
-"""``python -m benchmarks.plugins.guardian PID [FOLDER]``: end a process when its owner lets go.
+"""End a process with all that it started, even if its owner is killed and cannot.
 
-The owner holds this program's standard input, which the system closes however the owner ends.
+The owner holds a guardian's standard input, which the system closes however the owner ends.
 That takes a process of its own: code that hangs may never let a thread beside it run.
 """
 
@@ -9,28 +9,59 @@ import shutil
 import signal
 import sys
 from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
 
-import psutil
+DISMISSAL = b"\n"
+# Nearly every guardian is dismissed, so until it has work it imports nothing, not even `site`.
+_PROGRAM = """
+import signal, sys
+signal.signal(signal.SIGINT, signal.SIG_IGN)
+if not sys.stdin.buffer.read(1):
+    import site
+    site.main()
+    sys.path[:] = {path!a}
+    from benchmarks.plugins.guardian import Ward
+    {ward!a}.end()
+"""
 
 
-def guard(pid: int) -> None:
-    processes = []
-    with suppress(psutil.Error):
-        processes.append(psutil.Process(pid))  # now, before its number can go to another
-    sys.stdin.buffer.read(1)
-    with suppress(psutil.Error, IndexError):
-        processes += processes[0].children(recursive=True)
-    for process in processes:
+class Ward(NamedTuple):
+    """A process that leads a session of its own, and a folder that goes with it."""
+
+    pid: int
+    started: float  # tells it from a later process with the same number
+    folder: str | None
+
+    @classmethod
+    def of(cls, pid: int, folder: Path | None) -> "Ward":
+        import psutil  # most sandboxes start no process, and so are spared it
+
+        started = 0.0
         with suppress(psutil.Error):
-            if __spec__.name not in process.cmdline():  # another guardian has its own to tidy
-                process.kill()
-    if sys.platform != "win32":  # the group also has those whose parent crashed
-        with suppress(OSError):
-            os.killpg(pid, signal.SIGKILL)
+            started = psutil.Process(pid).create_time()
+        return cls(pid, started, None if folder is None else str(folder))
 
+    def guardian_command(self, path: list[str]) -> list[str]:
+        return [sys.executable, "-SPc", _PROGRAM.format(path=path, ward=self), __name__]
 
-if __name__ == "__main__":
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    guard(int(sys.argv[1]))
-    for folder in sys.argv[2:]:
-        shutil.rmtree(folder, ignore_errors=True)
+    def end(self) -> None:
+        self._kill_family()
+        if sys.platform != "win32":  # the group also has those whose parent crashed
+            with suppress(OSError):
+                os.killpg(self.pid, signal.SIGKILL)
+        if self.folder is not None:
+            shutil.rmtree(self.folder, ignore_errors=True)
+
+    def _kill_family(self) -> None:
+        import psutil
+
+        family = []
+        with suppress(psutil.Error):
+            head = psutil.Process(self.pid)
+            if abs(head.create_time() - self.started) < 2:  # the clock may have been set since
+                family = [head, *head.children(recursive=True)]
+        for process in family:
+            with suppress(psutil.Error):
+                if __name__ not in process.cmdline():  # another guardian has its own to tidy
+                    process.kill()

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import IO, cast
 
 from benchmarks.errors import UsageError
+from benchmarks.plugins.guardian import DISMISSAL, Ward
 from benchmarks.plugins.outcome import Status
 
 # One thread in every worker: times are comparable, and sums do not depend on n_jobs.
@@ -33,8 +34,8 @@ class Child:
         self.process = _start(command, stdout=subprocess.PIPE, cwd=scratch)
         self.requests = cast(IO[bytes], self.process.stdin)
         self.replies = cast(IO[bytes], self.process.stdout)
-        arguments = map(str, filter(None, [self.process.pid, scratch]))
-        self._guardian = _start([*python("benchmarks.plugins.guardian"), *arguments])
+        self._ward = Ward.of(self.process.pid, scratch)
+        self._guardian = _start(self._ward.guardian_command(_module_path()))
         self._ending = threading.Lock()
 
     @property
@@ -50,7 +51,8 @@ class Child:
         """End it with all that it started. Another thread may do so, to interrupt a read."""
         with self._ending:
             if self._guardian.returncode is None:
-                self._guardian.communicate(b"\n")
+                self._ward.end()
+                self._guardian.communicate(DISMISSAL)
             self.process.kill()
 
     def close(self, patience: float = 0) -> int:
@@ -87,7 +89,7 @@ class Child:
 
 def python(module: str) -> list[str]:
     """The command that runs one of our modules, and finds other modules where this process does."""
-    path = [str(Path(entry).absolute()) for entry in sys.path]
+    path = _module_path()
     run = "runpy.run_module(sys.argv.pop(1), run_name='__main__', alter_sys=True)"
     return [sys.executable, "-Puc", f"import runpy, sys; sys.path[:] = {path!a}; {run}", module]
 
@@ -99,6 +101,10 @@ def ending(exit_status: int) -> tuple[Status, str]:
     if exit_status >= WINDOWS_EXCEPTIONS:
         return Status.CRASHED, f"died of exception {exit_status:#x}"
     return Status.EXITED, f"ended with exit status {exit_status}"
+
+
+def _module_path() -> list[str]:
+    return [str(Path(entry).absolute()) for entry in sys.path]
 
 
 def _start(
