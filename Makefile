@@ -15,7 +15,7 @@ paper: $(VENV)/has-requirements
 	$(BIN)/python -m benchmarks paper $(ARGS)
 
 test: $(VENV)/has-requirements-dev
-	$(BIN)/python -m pytest --numprocesses auto --dist loadfile $(ARGS)
+	$(BIN)/python -m pytest --numprocesses auto --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: $(VENV)/has-requirements-dev
 	$(BIN)/ruff check .

@@ -1,17 +1,29 @@
 import json
 import os
+from contextlib import contextmanager
 from pathlib import Path
 
+import joblib
 import pytest
 from threadpoolctl import threadpool_limits
 
 from benchmarks.garbage import collect_rarely
+from benchmarks.harness.engine import replay
+from benchmarks.harness.workers import executors, sandbox
 
 ROOT = Path(__file__).resolve().parents[1]
 
 # Otherwise the order of the tests would decide which of them run compiled code.
 os.environ["ELLIPSOID_BENCH_ALWAYS_COMPILE"] = "1"
+# In each process that a test starts, OpenBLAS's idle threads would spin for a while.
+os.environ["OPENBLAS_THREAD_TIMEOUT"] = "16"
 collect_rarely()
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    """One more than the cores, since many tests wait for a timeout."""
+    return joblib.cpu_count() + 1
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -19,6 +31,27 @@ def one_thread():
     """The tests already run on every core."""
     with threadpool_limits(1):
         yield
+
+
+@pytest.fixture(scope="session")
+def sandboxes():
+    with sandbox.Sandboxes() as shared:
+        yield shared
+
+
+@pytest.fixture(autouse=True)
+def shared_sandboxes(sandboxes, monkeypatch):
+    """Commands run in this process share the built-in fitters' sandbox, which is slow to start."""
+
+    @contextmanager
+    def borrowed():
+        yield sandboxes
+        for name in filter(None, list(sandboxes._idle)):
+            for child in sandboxes._idle.pop(name):
+                child.close()
+
+    for module in (executors, replay, sandbox):
+        monkeypatch.setattr(module, "Sandboxes", borrowed)
 
 
 @pytest.fixture(scope="session")

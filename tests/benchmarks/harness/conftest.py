@@ -4,7 +4,7 @@ import sys
 import textwrap
 import threading
 import time
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
 
@@ -13,8 +13,6 @@ import psutil
 import pytest
 
 from benchmarks import run_experiment
-from benchmarks.harness.engine import replay
-from benchmarks.harness.workers import executors, sandbox
 
 PATIENCE = 600  # seconds: enough to compile on a loaded machine
 PLUGIN_HEAD = """\
@@ -39,27 +37,6 @@ def in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "meta_path", list(sys.meta_path))
     monkeypatch.setattr(sys, "path", list(sys.path))
-
-
-@pytest.fixture(scope="session")
-def sandboxes():
-    with sandbox.Sandboxes() as shared:
-        yield shared
-
-
-@pytest.fixture(autouse=True)
-def shared_sandboxes(sandboxes, monkeypatch):
-    """Commands run in this process share the built-in fitters' sandbox, which is slow to start."""
-
-    @contextmanager
-    def borrowed():
-        yield sandboxes
-        for name in filter(None, list(sandboxes._idle)):
-            for child in sandboxes._idle.pop(name):
-                child.close()
-
-    for module in (executors, replay):
-        monkeypatch.setattr(module, "Sandboxes", borrowed)
 
 
 @pytest.fixture
