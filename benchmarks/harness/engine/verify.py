@@ -1,14 +1,13 @@
 """Make a sample of a folder's fits again, and compare them with trials.parquet."""
 
-import math
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-from enum import StrEnum
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
+from benchmarks.harness.engine.agreement import Agreement, Comparison, Doubt
 from benchmarks.harness.engine.chunks import Chunk
 from benchmarks.harness.engine.progress import progress
 from benchmarks.harness.engine.reopen import Reopened
@@ -16,20 +15,12 @@ from benchmarks.harness.workers.executors import Executor
 from benchmarks.plugins.outcome import Outcome, Status
 from reports.formatting.columns import aligned
 
-# Another CPU or BLAS rounds differently, and an iterative fit may then stop a step apart.
-TOLERANCE = 1e-6
 TRIALS_A_CHUNK = 50
 KEPT_DIFFERENCES = 10
+MOST_DOUBTS = 50  # more near misses than this are not the odd sensitive fit
 # Rerunning these would only measure the machine's speed.
 NOT_RERUN = (Status.TIMEOUT.value, Status.GIVEN_UP.value)
 _MEASURED = ("offset_error", "shape_error", "surface_error", "volume_ratio")
-
-
-class Agreement(StrEnum):
-    IDENTICAL = "identical"
-    ROUNDING = "within rounding"
-    DIFFERENT = "different"
-    NOT_RERUN = "not rerun"
 
 
 @dataclass
@@ -37,6 +28,12 @@ class Verification:
     stored: Reopened
     counts: dict[str, Counter[Agreement]]  # by label
     differences: list[str] = field(default_factory=list)  # the first few, described
+
+    def record(self, comparison: Comparison, nudged: Sequence[Outcome] = ()) -> None:
+        agreement = comparison.agreement(nudged)
+        self.counts[comparison.label][agreement] += 1
+        if agreement is Agreement.DIFFERENT and len(self.differences) < KEPT_DIFFERENCES:
+            self.differences.append(str(comparison))
 
     def lines(self) -> Iterator[str]:
         rows = [[label, *(own[each] for each in Agreement)] for label, own in self.counts.items()]
@@ -54,25 +51,25 @@ def verify(stored: Reopened, executor: Executor, *, trials: int, seed: int) -> V
     found = Verification(stored, {entrant.label: Counter() for entrant in stored.grid.entrants})
     measured = [name for name in _MEASURED if name in stored.results.trials]  # format 1 has two
     chunks = _sample(stored, found, trials, np.random.default_rng(seed))
+    doubts: list[Doubt] = []
     with progress("verify", sum(len(chunk.order()) for chunk in chunks)) as advance:
 
         def receive(chunk: Chunk, outcomes: list[Outcome]) -> None:
             in_cell, values = stored.rows(chunk.cell), stored.grid.cell_values(chunk.cell)
-            place = [f"{key}={values[key]}" for key in stored.grid.swept]
+            cell = "".join(f"{key}={values[key]}, " for key in stored.grid.swept)
             rows = {id(each): stored.of_entrant(in_cell, each) for each in chunk.entrants}
             for (trial, entrant), rerun in zip(chunk.order(), outcomes, strict=True):
-                before = _outcome(rows[id(entrant)], trial)
-                agreement = _compare(before, rerun, measured)
-                found.counts[entrant.label][agreement] += 1
-                if agreement is Agreement.DIFFERENT and len(found.differences) < KEPT_DIFFERENCES:
-                    found.differences.append(
-                        f"{', '.join([entrant.label, *place])}, trial {trial}\n"
-                        f"  stored: {_describe(before, measured)}\n"
-                        f"  rerun:  {_describe(rerun, measured)}"
-                    )
+                row = _outcome(rows[id(entrant)], trial)
+                comparison = Comparison(entrant.label, f"{cell}trial {trial}", row, rerun, measured)
+                if comparison.is_doubtful and len(doubts) < MOST_DOUBTS:
+                    alone = replace(chunk, trials=[trial], entrants=[entrant])
+                    doubts.append(Doubt(alone, comparison))
+                else:
+                    found.record(comparison)
             advance(len(outcomes))
 
         executor.run(chunks, receive)
+    executor.run(doubts, lambda doubt, nudged: found.record(doubt.comparison, nudged))
     return found
 
 
@@ -105,21 +102,3 @@ def _outcome(rows: pd.DataFrame, trial: int) -> Outcome | None:
     if len(matching) != 1:
         return None
     return Outcome(**{str(name): value for name, value in matching.iloc[0].items()})
-
-
-def _compare(stored: Outcome | None, rerun: Outcome, measured: list[str]) -> Agreement:
-    if stored is None or stored.status != rerun.status:
-        return Agreement.DIFFERENT
-    pairs = [(getattr(stored, name), getattr(rerun, name)) for name in measured]
-    if all(old == new or (math.isnan(old) and math.isnan(new)) for old, new in pairs):
-        return Agreement.IDENTICAL
-    if all(math.isclose(old, new, rel_tol=TOLERANCE, abs_tol=1e-9) for old, new in pairs):
-        return Agreement.ROUNDING
-    return Agreement.DIFFERENT
-
-
-def _describe(outcome: Outcome | None, measured: list[str]) -> str:
-    if outcome is None:
-        return "no row, or more than one"
-    values = (f"{name.partition('_')[0]} {getattr(outcome, name):.9g}" for name in measured)
-    return ", ".join([outcome.status, *values])

@@ -25,6 +25,18 @@ def test_verify_accepts_true_rows_and_finds_a_changed_one(sweep, capsys):
     assert ["hes", "22", "1", "1", "0"] in map(str.split, shown.splitlines())
 
 
+@pytest.mark.parametrize(
+    ("wobble", "error", "status"), [(1e-4, 1e-5, 0), (0, 1e-5, 1), (1e-7, 1e-5, 1), (0.1, 0.01, 1)]
+)
+def test_a_near_miss_passes_only_if_rounding_moves_the_fit(wobble, error, status, sweep, plugin):
+    radius = f"1 + {wobble} * np.sin(1e17 * points[0, 0])"
+    file = plugin(f'register("mine")(lambda points: ball(points, {radius}))')
+    rows = sweep(file, "fitters=[mine]", "tau=0", "trials=1")
+    rows.loc[0, "volume_ratio"] *= 1 + error
+    rows.to_parquet("out/trials.parquet")
+    assert main(VERIFY) == status
+
+
 def test_verify_sees_a_wrong_size(sweep):
     rows = sweep()
     rows.loc[0, "volume_ratio"] *= 1.01
