@@ -3,7 +3,6 @@ import os
 from contextlib import contextmanager
 from pathlib import Path
 
-import joblib
 import pytest
 from threadpoolctl import threadpool_limits
 
@@ -18,12 +17,6 @@ os.environ["ELLIPSOID_BENCH_ALWAYS_COMPILE"] = "1"
 # In each process that a test starts, OpenBLAS's idle threads would spin for a while.
 os.environ["OPENBLAS_THREAD_TIMEOUT"] = "16"
 collect_rarely()
-
-
-@pytest.hookimpl(optionalhook=True)
-def pytest_xdist_auto_num_workers():
-    """One more than the cores, since many tests wait for a timeout."""
-    return joblib.cpu_count() + 1
 
 
 @pytest.fixture(scope="session", autouse=True)
