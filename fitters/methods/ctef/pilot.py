@@ -6,9 +6,7 @@ ellipsoid on the way is the pilot. A few Cholesky factors cost less than S's eig
 """
 
 import math
-from enum import IntEnum
-
-import numpy as np
+from typing import NamedTuple
 
 from fitters.algebraic.quadric import complete, eliminate, quadric_center, squared_residuals
 from fitters.algebraic.scatter import pack
@@ -16,28 +14,26 @@ from fitters.arrays import Array
 from fitters.numerics.compiled import kernel
 from fitters.numerics.linalg import cholesky, cholesky_solve, dot, identity, leading_block
 
-
-class Feature(IntEnum):
-    """Places in the array of features. None changes with rotation, translation or unit."""
-
-    REACH = 0  # the least w whose box holds the pilot's centre
-    RESIDUAL = 1  # root mean square of the pilot's (y - c)ᵀQ(y - c) - 1, per degree of freedom
-    RESULTANT = 2  # length of the points' mean, once the pilot is mapped to the unit sphere
-    ELONGATION = 3  # coefficient of variation of the eigenvalues of the pilot's Q
-    FLATNESS = 4  # the shortest side of the points' box over the longest
-    REDUNDANCY = 5  # points for each parameter
-    DIMENSION = 6
-    SPHERE_REACH = 7  # as above, for the best sphere
-    SPHERE_RESIDUAL = 8
-
-
-FEATURES = len(Feature)
 MAX_STEPS = 60
 
 
+class Features(NamedTuple):
+    """What w is chosen from. None changes with rotation, translation or unit."""
+
+    reach: float  # the least w whose box holds the pilot's centre
+    residual: float  # root mean square of the pilot's (y - c)ᵀQ(y - c) - 1, per degree of freedom
+    resultant: float  # length of the points' mean, once the pilot is mapped to the unit sphere
+    elongation: float  # coefficient of variation of the eigenvalues of the pilot's Q
+    flatness: float  # the shortest side of the points' box over the longest
+    redundancy: float  # points for each parameter
+    dimension: float
+    sphere_reach: float  # as above, for the best sphere
+    sphere_residual: float
+
+
 @kernel
-def pilot_fit(scatter: Array, box: Array) -> tuple[Array, Array]:
-    """The pilot's centre, and each ``Feature``."""
+def pilot_fit(scatter: Array, box: Array) -> tuple[Array, Features]:
+    """The pilot's centre, and the points' features."""
     p = box.shape[1]
     n, parameters = scatter[-1, -1], len(scatter) - 1
     reduced = eliminate(scatter, parameters - p)
@@ -54,18 +50,17 @@ def pilot_fit(scatter: Array, box: Array) -> tuple[Array, Array]:
     for j in range(p):
         side = box[1, j] - box[0, j]
         shortest, longest = min(shortest, side), max(longest, side)
-    features = np.empty(FEATURES)
-    features[Feature.REACH] = _reach(center, box)
-    features[Feature.RESIDUAL] = (
-        math.sqrt(squared_residuals(scatter, pilot) / max(n - parameters, 1.0)) / level
+    features = Features(
+        reach=_reach(center, box),
+        residual=math.sqrt(squared_residuals(scatter, pilot) / max(n - parameters, 1.0)) / level,
+        resultant=math.sqrt(max(1.0 + pilot[-1] / level, 0.0)),
+        elongation=math.sqrt(max(p * dot(packed, packed) - 1.0, 0.0)),
+        flatness=shortest / longest,
+        redundancy=n / parameters,
+        dimension=float(p),
+        sphere_reach=_reach(sphere_center, box),
+        sphere_residual=math.sqrt(sphere_squares / (n - p - 1.0)) / sphere_level,
     )
-    features[Feature.RESULTANT] = math.sqrt(max(1.0 + pilot[-1] / level, 0.0))
-    features[Feature.ELONGATION] = math.sqrt(max(p * dot(packed, packed) - 1.0, 0.0))
-    features[Feature.FLATNESS] = shortest / longest
-    features[Feature.REDUNDANCY] = n / parameters
-    features[Feature.DIMENSION] = p
-    features[Feature.SPHERE_REACH] = _reach(sphere_center, box)
-    features[Feature.SPHERE_RESIDUAL] = math.sqrt(sphere_squares / (n - p - 1.0)) / sphere_level
     return center, features
 
 
