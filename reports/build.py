@@ -19,13 +19,13 @@ from reports.document.sections import Section
 from reports.folder.manifest import ResultsError
 from reports.folder.results import Results, open_results
 from reports.formatting.style import journal_style
-from reports.statistics.derived import analyse
+from reports.statistics.derived import write_statistics
 
 
 def build_report(folder: Path) -> list[Section]:
     """Write the statistics, figures/, tables/ and report.html. Returns the results' sections."""
-    analyse(folder)
     results = open_results(folder)
+    write_statistics(results)
     kinds = {
         "sweep": _sweep_sections,
         "sensitivity": _sensitivity_sections,

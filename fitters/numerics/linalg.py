@@ -60,7 +60,8 @@ def multiply(left: Array, right: Array) -> Array:
 @kernel
 def add_gram(total: Array, rows: Array) -> None:
     """``total += rows @ rows.T``."""
-    gram = np.dot(rows, rows.T)
+    # Numba's first call of BLAS imports SciPy, which takes as long as thousands of small fits.
+    gram = np.dot(rows, rows.T) if max(rows.shape) > SMALL else multiply(rows, transposed(rows))
     for i in range(len(gram)):
         add_row(total, i, 1.0, gram, i)
 

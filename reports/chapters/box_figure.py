@@ -78,6 +78,9 @@ def boxplot_figure(design: Design, cells: Sequence[int], panels: dict[str, list[
             _draw_panel(ax, panels[measure][cell], [style.color for style in styles])
             _draw_counts(ax, panels[measure][cell], upright_counts)
         row[0].set_ylabel(panels[measure][0].label)
+        # matplotlib measures an axis's ticks to place its label, even an empty one.
+        for unlabelled in [*(ax.xaxis for ax in row), *(ax.yaxis for ax in row[1:])]:
+            unlabelled.set_label_coords(0, 0)
     figure.align_ylabels()
     for upper, lower, cell in zip(*axes, cells, strict=True):
         set_title(upper, design.settings(cell), int(16 * panel_width + 4), pad=72 * count_room + 3)

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from reports.folder.csv_files import write_csv
-from reports.folder.results import open_results
+from reports.folder.results import Results, open_results
 from reports.statistics.bound import centre_bounds
 from reports.statistics.leaderboard import rank_entrants
 from reports.statistics.paired import compare_pairs, pool_pairs
@@ -37,7 +37,10 @@ def analyse(folder: Path) -> None:
     >>> (folder / "summary.csv").is_file()
     True
     """
-    results = open_results(folder)
+    write_statistics(open_results(folder))
+
+
+def write_statistics(results: Results) -> None:
     manifest = results.manifest
     if manifest["kind"] == "study":
         return
@@ -51,4 +54,4 @@ def analyse(folder: Path) -> None:
     if any(manifest["drawn"].values()):
         tables["bands"] = summarise_bands(results.design, manifest["drawn"])
     for name, table in tables.items():
-        write_csv(table, folder / f"{name}.csv")
+        write_csv(table, results.folder / f"{name}.csv")

@@ -1,6 +1,5 @@
 """How one of loky's processes is tied to the command that started it."""
 
-import math
 import os
 import signal
 import threading
@@ -17,8 +16,8 @@ def follow(command: int) -> None:
     """Live as long as the command with this process number needs us, and no longer."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the command stops us
     threading.Thread(target=_end_with, args=(psutil.Process(command),), daemon=True).start()
-    # loky would take compiled code for a leak, and replace the worker.
-    process_executor._MAX_MEMORY_LEAK_SIZE = math.inf
+    # loky would stop to collect garbage, take compiled code for a leak, and replace the worker.
+    process_executor._get_memory_usage = lambda pid, force_gc=False: 0
     collect_rarely()
 
 
